@@ -1,0 +1,162 @@
+//! The atomic register of one word.
+#![expect(unsafe_code, reason = "owns the value behind its bits")]
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use crate::epoch::{self, Guard};
+use crate::sync::Atomic64;
+use crate::value::Integer;
+use crate::word::{Peek, Word};
+
+/// A sequentially consistent register. Each method takes one step.
+///
+/// A record wider than a word goes in a `Register<Arc<Record>>` or `Register<Option<Arc<Record>>>`.
+pub struct Register<T: Word> {
+    /// Always valid for `T::from_word`, and owns that value. Bits that leave are retired.
+    bits: Atomic64,
+    value: PhantomData<T>,
+}
+
+impl<T: Word> Register<T> {
+    /// A register that holds `value`.
+    pub fn new(value: T) -> Self {
+        epoch::prepare::<T>();
+        Self { bits: Atomic64::new(value.into_word()), value: PhantomData }
+    }
+
+    /// Reads the value without cloning it.
+    #[inline]
+    pub fn peek<'a>(&'a self, guard: &'a Guard) -> Peek<'a, T> {
+        guard.protect::<T>();
+        // SAFETY: the register's count goes only when it is dropped, which the borrow prevents,
+        // or after a retirement that follows this load, which the pin holds back.
+        unsafe { Peek::new(self.bits.load()) }
+    }
+
+    /// Reads the value.
+    #[inline]
+    pub fn load(&self) -> T {
+        self.peek(&Guard::new()).get()
+    }
+
+    /// Writes the value.
+    #[inline]
+    pub fn store(&self, value: T) {
+        if T::COUNTED {
+            let old = self.bits.overwrite(value.into_word());
+            // SAFETY: the bits have left the register, and their count is now ours.
+            Guard::new().retire(unsafe { T::from_word(old) });
+        } else {
+            self.bits.store(value.into_word());
+        }
+    }
+
+    /// Writes the value and returns the one before.
+    #[inline]
+    pub fn swap(&self, value: T) -> T {
+        // SAFETY: the bits have left the register, and their count is now ours.
+        let old = unsafe { T::from_word(self.bits.swap(value.into_word())) };
+        // The caller gets a count of its own, since readers may still rely on the register's.
+        let result = old.clone();
+        Guard::new().retire(old);
+        result
+    }
+
+    /// Writes `new` if the register holds `current`. It never fails spuriously.
+    ///
+    /// # Errors
+    ///
+    /// Returns the value found, if it was another.
+    #[inline]
+    pub fn compare_exchange(&self, current: T, new: T) -> Result<T, T> {
+        let guard = Guard::new();
+        match self.exchange(current.identity(), new, &guard) {
+            Ok(()) => Ok(current),
+            Err(found) => {
+                // First, since Rust leaks a return value if a local's destructor then panics.
+                drop(current);
+                Err(found.get())
+            }
+        }
+    }
+
+    /// Writes `new` if the register still holds what was `seen`. The guard of the peek keeps that
+    /// address from being reused, so an `Arc` that is stored only once cannot cause ABA.
+    ///
+    /// # Errors
+    ///
+    /// Returns the value found, if it was another.
+    #[inline]
+    pub fn replace<'a>(
+        &'a self,
+        seen: Peek<'_, T>,
+        new: T,
+        guard: &'a Guard,
+    ) -> Result<(), Peek<'a, T>> {
+        self.exchange(seen.bits(), new, guard)
+    }
+
+    #[inline]
+    fn exchange<'a>(&'a self, current: u64, new: T, guard: &'a Guard) -> Result<(), Peek<'a, T>> {
+        guard.protect::<T>();
+        let new = new.into_word();
+        match self.bits.compare_exchange(current, new) {
+            Ok(old) => {
+                // SAFETY: the bits have left the register, and their count is now ours.
+                guard.retire(unsafe { T::from_word(old) });
+                Ok(())
+            }
+            Err(found) => {
+                // SAFETY: `new` never entered the register, so it is still ours.
+                drop(unsafe { T::from_word(new) });
+                // SAFETY: a failed exchange is a load under the pin, as in `peek`.
+                Err(unsafe { Peek::new(found) })
+            }
+        }
+    }
+}
+
+macro_rules! arithmetic {
+    ($($name:ident: $unsigned:ident, $signed:ident;)*) => {$(
+        #[doc = concat!("As std's `", stringify!($name), "`.")]
+        #[inline]
+        pub fn $name(&self, operand: T) -> T {
+            let bits = operand.into_word();
+            let old = if T::SIGNED { self.bits.$signed(bits) } else { self.bits.$unsigned(bits) };
+            // SAFETY: any bits make an integer.
+            unsafe { T::from_word(old) }
+        }
+    )*};
+}
+
+impl<T: Integer> Register<T> {
+    arithmetic! {
+        fetch_add: fetch_add, fetch_add;
+        fetch_sub: fetch_sub, fetch_sub;
+        fetch_and: fetch_and, fetch_and;
+        fetch_or: fetch_or, fetch_or;
+        fetch_xor: fetch_xor, fetch_xor;
+        fetch_max: fetch_max, fetch_max_signed;
+        fetch_min: fetch_min, fetch_min_signed;
+    }
+}
+
+impl<T: Word + Default> Default for Register<T> {
+    fn default() -> Self {
+        Self::new(T::default())
+    }
+}
+
+impl<T: Word> Drop for Register<T> {
+    fn drop(&mut self) {
+        // SAFETY: the register owns its bits, and every peek of them borrowed the register.
+        drop(unsafe { T::from_word(self.bits.get_mut()) });
+    }
+}
+
+impl<T: Word> fmt::Debug for Register<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Register").field(&self.bits).finish()
+    }
+}

@@ -1,0 +1,139 @@
+//! The atomic register of a word and a 64-bit tag.
+#![expect(unsafe_code, reason = "owns the value behind its bits")]
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use crate::epoch::{self, Guard};
+use crate::error::Error;
+use crate::sync::Atomic128;
+use crate::word::{Peek, Word};
+
+/// Proof that 128-bit atomics take no lock on this processor. A tagged register needs one.
+#[derive(Clone, Copy, Debug)]
+pub struct WideCas(());
+
+impl WideCas {
+    /// Asks the processor.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoWideCas`] if it has no 128-bit compare-and-swap.
+    pub fn detect() -> Result<Self, Error> {
+        if Atomic128::is_lock_free() { Ok(Self(())) } else { Err(Error::NoWideCas) }
+    }
+}
+
+/// What a [`TaggedRegister`] held at one moment.
+pub struct Tagged<'a, T> {
+    /// The value.
+    pub value: Peek<'a, T>,
+    /// Its tag.
+    pub tag: u64,
+}
+
+impl<T> Clone for Tagged<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Tagged<'_, T> {}
+
+impl<T> fmt::Debug for Tagged<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tagged").field("value", &self.value).field("tag", &self.tag).finish()
+    }
+}
+
+/// A sequentially consistent register whose value and tag change together. Each method takes one
+/// step.
+pub struct TaggedRegister<T: Word> {
+    /// The tag above the value. The low half is always valid for `T::from_word`, and owns that
+    /// value. Bits that leave are retired.
+    bits: Atomic128,
+    value: PhantomData<T>,
+}
+
+#[inline]
+fn join(value: u64, tag: u64) -> u128 {
+    u128::from(tag) << 64 | u128::from(value)
+}
+
+#[inline]
+#[expect(clippy::cast_possible_truncation, reason = "takes the halves apart")]
+fn split(bits: u128) -> (u64, u64) {
+    (bits as u64, (bits >> 64) as u64)
+}
+
+impl<T: Word> TaggedRegister<T> {
+    /// A register that holds `value` and `tag`.
+    pub fn new(value: T, tag: u64, _: WideCas) -> Self {
+        epoch::prepare::<T>();
+        Self { bits: Atomic128::new(join(value.into_word(), tag)), value: PhantomData }
+    }
+
+    /// Reads the value, without cloning it, and the tag.
+    #[inline]
+    pub fn peek<'a>(&'a self, guard: &'a Guard) -> Tagged<'a, T> {
+        guard.protect::<T>();
+        let (value, tag) = split(self.bits.load());
+        // SAFETY: the register's count goes only when it is dropped, which the borrow prevents,
+        // or after a retirement that follows this load, which the pin holds back.
+        Tagged { value: unsafe { Peek::new(value) }, tag }
+    }
+
+    /// Reads the tag alone, which needs no pin.
+    #[inline]
+    pub fn tag(&self) -> u64 {
+        split(self.bits.load()).1
+    }
+
+    /// Writes an inline value and its tag.
+    ///
+    /// # Panics
+    ///
+    /// If `T` is a pointer. Overwriting one means learning which it was, and a 128-bit swap is a
+    /// retry loop on x86-64. Put the tag in the record instead, and that in a plain register.
+    #[inline]
+    pub fn store(&self, value: T, tag: u64) {
+        assert!(!T::COUNTED, "only an inline value can be stored blindly");
+        self.bits.store(join(value.into_word(), tag));
+    }
+
+    /// Writes `value` and `tag` if the register still holds what was `seen`, and says whether it
+    /// did. It never fails spuriously.
+    #[inline]
+    pub fn replace(&self, seen: Tagged<'_, T>, value: T, tag: u64) -> bool {
+        let (old, new) = (seen.value.bits(), value.into_word());
+        let replaced = self.bits.compare_exchange(join(old, seen.tag), join(new, tag));
+        if replaced {
+            // SAFETY: `old` has left the register, and its count is now ours.
+            Guard::new().retire(unsafe { T::from_word(old) });
+        } else {
+            // SAFETY: `new` never entered the register, so it is still ours.
+            drop(unsafe { T::from_word(new) });
+        }
+        replaced
+    }
+
+    /// As [`replace`](Self::replace), keeping the value.
+    #[inline]
+    pub fn retag(&self, seen: Tagged<'_, T>, tag: u64) -> bool {
+        let value = seen.value.bits();
+        self.bits.compare_exchange(join(value, seen.tag), join(value, tag))
+    }
+}
+
+impl<T: Word> Drop for TaggedRegister<T> {
+    fn drop(&mut self) {
+        // SAFETY: the register owns its value, and every peek of it borrowed the register.
+        drop(unsafe { T::from_word(split(self.bits.get_mut()).0) });
+    }
+}
+
+impl<T: Word> fmt::Debug for TaggedRegister<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("TaggedRegister").field(&self.bits).finish()
+    }
+}

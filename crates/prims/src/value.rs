@@ -1,0 +1,163 @@
+//! What a cell can hold.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use bytemuck::NoUninit;
+
+use crate::word::Word;
+
+/// What a cell can hold. The trait is sealed.
+///
+/// | Type | Stored | `compare_exchange` compares |
+/// |---|---|---|
+/// | integers up to 64 bits, `f32`, `f64`, `bool` | inline, in 8 bytes | bits |
+/// | [`Inline<T>`], a plain type of up to 8 bytes | inline, in 8 bytes | bits |
+/// | `Arc<T>`, for any sized `T: Send + Sync + 'static` | as a pointer | identity |
+///
+/// Every bit pattern is usable: no value is kept back as a marker. Since bits are compared, a NaN
+/// equals itself and `0.0` differs from `-0.0`.
+///
+/// A replaced `Arc` is dropped some time later, perhaps on another thread: see
+/// [`reclaim`](crate::reclaim). For text and slices, use `Arc<String>` and `Arc<Vec<T>>`.
+///
+/// What cannot cross threads cannot be in a cell:
+///
+/// ```
+/// # use std::sync::{Arc, atomic::AtomicU8};
+/// fn cell(_: impl prims::Value) {}
+/// cell(Arc::new(Arc::new(1)));
+/// cell(Arc::new(AtomicU8::new(1)));
+/// static TEXT: String = String::new();
+/// cell(Arc::new(&TEXT));
+/// ```
+/// ```compile_fail,E0277
+/// # use std::{rc::Rc, sync::Arc};
+/// # fn cell(_: impl prims::Value) {}
+/// cell(Arc::new(Rc::new(1)));
+/// ```
+/// ```compile_fail,E0277
+/// # use std::{cell::Cell, sync::Arc};
+/// # fn cell(_: impl prims::Value) {}
+/// cell(Arc::new(Cell::new(1)));
+/// ```
+/// ```compile_fail,E0597
+/// # use std::sync::Arc;
+/// # fn cell(_: impl prims::Value) {}
+/// let text = String::new();
+/// cell(Arc::new(&text));
+/// ```
+pub trait Value: Word {
+    /// The contents of a register that holds a `Self` only at times. An `Arc` can be taken out of
+    /// it, while a plain value just stays; so whether it counts must be recorded beside it.
+    #[doc(hidden)]
+    type Spare: Word + From<Self> + Into<Option<Self>>;
+
+    /// A spare that keeps nothing alive. `self` serves as the filler for a plain value.
+    #[doc(hidden)]
+    fn blank(&self) -> Self::Spare;
+}
+
+/// The values that have `fetch_add` and its kin: integers up to 64 bits. The trait is sealed.
+pub trait Integer: Value + Copy {
+    #[doc(hidden)]
+    const SIGNED: bool;
+}
+
+/// Stores a plain type of up to 8 bytes in the cell itself, so that writes never allocate.
+///
+/// Use it to keep related fields in one cell, where they change together. `T` must have no
+/// padding, which `#[derive(NoUninit)]` checks. Each snapshot crate re-exports the derive; name
+/// that crate in place of `prims` below.
+///
+/// ```
+/// use prims::{Inline, NoUninit};
+///
+/// #[derive(Clone, Copy, NoUninit)]
+/// #[bytemuck(crate = "prims::bytemuck")]
+/// #[repr(C)]
+/// struct Span { start: u32, len: u32 }
+///
+/// let span = Inline(Span { start: 4, len: 2 });
+/// # let span = prims::register::Register::new(span).load();
+/// assert_eq!(span.start + span.len, 6);
+/// ```
+///
+/// With padding, it does not compile:
+///
+/// ```compile_fail,E0080
+/// # use prims::NoUninit;
+/// #[derive(Clone, Copy, NoUninit)]
+/// #[bytemuck(crate = "prims::bytemuck")]
+/// #[repr(C)]
+/// struct Span { start: u32, len: u8 }
+/// ```
+///
+/// Nor does a cell of more than 8 bytes:
+///
+/// ```
+/// let fits = prims::Inline([0_u8; 8]);
+/// # prims::register::Register::new(fits);
+/// ```
+/// ```compile_fail,E0080
+/// let too_wide = prims::Inline([0_u8; 9]);
+/// # prims::register::Register::new(too_wide);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
+pub struct Inline<T>(pub T);
+
+impl<T> From<T> for Inline<T> {
+    fn from(value: T) -> Self {
+        Self(value)
+    }
+}
+
+impl<T> Deref for Inline<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Inline<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
+
+macro_rules! plain {
+    ($([$($generics:tt)*] $plain:ty),*) => {$(
+        impl<$($generics)*> Value for $plain {
+            type Spare = Self;
+
+            #[inline]
+            fn blank(&self) -> Self {
+                *self
+            }
+        }
+    )*};
+}
+
+macro_rules! integers {
+    ($($int:ty)*) => {$(
+        plain!([] $int);
+
+        impl Integer for $int {
+            const SIGNED: bool = Self::MIN != 0;
+        }
+    )*};
+}
+
+plain!([] bool, [] f32, [] f64, [T: NoUninit + Send + Sync] Inline<T>);
+integers!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize);
+
+impl<T: Send + Sync + 'static> Value for Arc<T> {
+    type Spare = Option<Self>;
+
+    #[inline]
+    fn blank(&self) -> Option<Self> {
+        None
+    }
+}

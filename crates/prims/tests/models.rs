@@ -1,0 +1,1 @@
+//! The building blocks through the model checkers.

@@ -1,0 +1,145 @@
+//! Histories of concurrent operations, and their linearizability check.
+
+use std::fmt;
+
+use porcupine_rs::{Model, Operation};
+
+use crate::op::{Op, Ret};
+use crate::spec::Spec;
+
+/// What an operation did to shared memory. Only a model build counts.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Cost {
+    /// Loads.
+    pub reads: u64,
+    /// Stores.
+    pub writes: u64,
+    /// Read-modify-writes.
+    pub updates: u64,
+    /// Pins of the reclaimer.
+    pub pins: u64,
+    /// The marks passed, in order.
+    pub marks: Vec<&'static str>,
+}
+
+impl Cost {
+    /// All shared accesses.
+    pub fn steps(&self) -> u64 {
+        self.reads + self.writes + self.updates
+    }
+
+    /// How often the mark `label` was passed.
+    pub fn marked(&self, label: &str) -> usize {
+        self.marks.iter().filter(|&&mark| mark == label).count()
+    }
+}
+
+/// One finished operation.
+#[derive(Clone, Debug)]
+pub struct Event {
+    /// Who ran it.
+    pub thread: usize,
+    /// What was asked.
+    pub op: Op,
+    /// What came back.
+    pub ret: Ret,
+    /// When it began. All times in a history differ.
+    pub called: i64,
+    /// When it ended.
+    pub returned: i64,
+    /// What it took.
+    pub cost: Cost,
+}
+
+/// All the operations of one execution.
+#[derive(Clone, Debug, Default)]
+pub struct History {
+    /// The object before the first of them.
+    pub start: Spec,
+    /// The operations, in the order of their calls.
+    pub events: Vec<Event>,
+}
+
+impl History {
+    pub(crate) fn new(start: Spec, mut events: Vec<Event>) -> Self {
+        events.sort_by_key(|event| event.called);
+        Self { start, events }
+    }
+
+    /// The operations of one thread, in order.
+    pub fn of(&self, thread: usize) -> impl Iterator<Item = &Event> {
+        self.events.iter().filter(move |event| event.thread == thread)
+    }
+
+    /// How often the mark `label` was passed.
+    pub fn marked(&self, label: &str) -> usize {
+        self.events.iter().map(|event| event.cost.marked(label)).sum()
+    }
+
+    /// Searches, with no time limit, for an order of the operations that respects real time and
+    /// the sequential specification.
+    ///
+    /// # Errors
+    ///
+    /// If there is none.
+    pub fn linearize(&self) -> Result<(), String> {
+        let operation = |op, call_time, return_time| Operation::<Checked> {
+            client_id: None,
+            call_time,
+            return_time,
+            op,
+            metadata: None,
+        };
+        let mut operations = vec![operation(Checked::Start(self.start.clone()), -2, -1)];
+        operations.extend(self.events.iter().map(|event| {
+            let call = Checked::Call(event.thread, event.op.clone(), event.ret.clone());
+            operation(call, event.called, event.returned)
+        }));
+        if porcupine_rs::check_operations(&operations) {
+            Ok(())
+        } else {
+            Err("the history is not linearizable".to_owned())
+        }
+    }
+}
+
+/// porcupine's `init` takes no argument, so the initial state comes as a first operation.
+#[derive(Clone, Debug)]
+enum Checked {
+    Start(Spec),
+    Call(usize, Op, Ret),
+}
+
+impl Model for Checked {
+    type State = Spec;
+    type Op = Self;
+    type Metadata = ();
+
+    fn init() -> Spec {
+        Spec::default()
+    }
+
+    fn step(state: &Spec, op: &Self) -> (bool, Spec) {
+        match op {
+            Self::Start(start) => (true, start.clone()),
+            Self::Call(thread, op, ret) => {
+                let mut next = state.clone();
+                (next.apply(*thread, op) == *ret, next)
+            }
+        }
+    }
+}
+
+impl fmt::Display for History {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "from {:?}", self.start)?;
+        writeln!(f, "  called returned  thread")?;
+        for Event { thread, op, ret, called, returned, cost } in &self.events {
+            write!(f, "{called:8} {returned:8}  {thread:6}  {op:?} -> {ret:?}")?;
+            let mut marks = cost.marks.clone();
+            marks.dedup();
+            if marks.is_empty() { writeln!(f) } else { writeln!(f, "  via {marks:?}") }?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,65 @@
+//! The verification layers that every algorithm goes through.
+//!
+//! A crate describes each of its algorithms as a [`Subject`]: how to build it, how to run an
+//! [`Op`] on it, and how many steps that may take. Then [`checks!`] gives it the tests that run on
+//! real threads, and [`models!`] those that need a build with `--cfg snapshot_model`.
+//! [`broken`] has two short adapters to read first.
+#![expect(clippy::missing_panics_doc, reason = "a check fails by panicking")]
+#![expect(clippy::must_use_candidate, reason = "test code")]
+
+pub mod alloc;
+pub mod broken;
+pub mod checks;
+mod history;
+#[cfg(snapshot_model)]
+pub mod model;
+mod op;
+mod scenario;
+mod settings;
+mod spec;
+mod subject;
+mod values;
+mod workload;
+
+pub use history::{Cost, Event, History};
+pub use op::{Op, Ret};
+pub use scenario::Scenario;
+pub use settings::{deep, exclusive, seed};
+pub use spec::{Spec, fold};
+pub use subject::{Handle, Object, Process, Reads, Role, Shape, Subject, Writes, handle, object};
+pub use values::{Sample, Tracked, Values};
+pub use workload::Rng;
+
+/// Makes a module of the real-thread tests for each `name => subject`.
+#[macro_export]
+macro_rules! checks {
+    ($($name:ident => $subject:expr),* $(,)?) => {$(
+        $crate::suite!(checks, $name, $subject,
+            sequential histories invariants churn runtimes panics memory limits bad_index);
+    )*};
+}
+
+/// Makes a module of the model checks for each `name => subject`.
+#[macro_export]
+macro_rules! models {
+    ($($name:ident => $subject:expr),* $(,)?) => {$(
+        $crate::suite!(model, $name, $subject, loom shuttle frozen flat_out stalls steps);
+    )*};
+}
+
+/// Makes a module `name` with one test for each listed function of [`checks`] or `model`. A
+/// building block that is no snapshot uses it to pick the layers that apply.
+#[macro_export]
+macro_rules! suite {
+    ($layer:ident, $name:ident, $subject:expr, $($test:ident)*) => {
+        mod $name {
+            use super::*;
+            $(
+                #[test]
+                fn $test() {
+                    $crate::$layer::$test(&$subject);
+                }
+            )*
+        }
+    };
+}

@@ -1,0 +1,30 @@
+//! The checks that control the schedule. They need a build with `--cfg snapshot_model`, in which
+//! `prims` reports every shared access.
+//!
+//! Every execution, whoever schedules it, is held to the same things: its history satisfies the
+//! subject's judge, each operation keeps to its step bound, nothing panics, and each value is
+//! dropped exactly once. A function that starts with `try_` returns the failure; the others add a
+//! row to the table of `cargo xtask model-check`, and panic on failure.
+#![expect(clippy::result_large_err, reason = "a failure ends the test")]
+
+mod execution;
+mod exhaustive;
+mod progress;
+mod random;
+mod reclaimer;
+mod report;
+mod script;
+mod solo;
+mod stall;
+mod steps;
+mod tally;
+
+pub use exhaustive::{loom, loom_on, try_loom};
+pub use progress::{flat_out, frozen, frozen_on, try_flat_out, try_frozen};
+pub use random::{Strategy, shuttle, shuttle_on, try_shuttle};
+pub use report::{Failure, report};
+pub use script::{Go, script, sweep, try_script};
+pub use solo::{count, interrupt};
+pub use stall::stalls;
+pub use steps::steps;
+pub use tally::Tally;

@@ -1,0 +1,41 @@
+//! The models' stand-in for crossbeam-epoch, whose pins are per OS thread.
+//!
+//! It frees garbage at the first moment that the epoch contract allows: as soon as every pin that
+//! was open at the retirement has ended. Code that relies on more than the contract finds its
+//! value dropped, or its address reused.
+
+use std::collections::VecDeque;
+
+type Free = Box<dyn FnOnce()>;
+
+#[derive(Default)]
+pub(super) struct Reclaimer {
+    next_ticket: u64,
+    /// The open pins, oldest first.
+    open: Vec<u64>,
+    /// Garbage, oldest first, each with the first ticket that cannot have seen it.
+    retired: VecDeque<(u64, Free)>,
+}
+
+impl Reclaimer {
+    pub(super) fn pin(&mut self) -> u64 {
+        let ticket = self.next_ticket;
+        self.next_ticket += 1;
+        self.open.push(ticket);
+        ticket
+    }
+
+    pub(super) fn unpin(&mut self, ticket: u64) {
+        self.open.retain(|&open| open != ticket);
+    }
+
+    pub(super) fn retire(&mut self, free: Free) {
+        self.retired.push_back((self.next_ticket, free));
+    }
+
+    /// The next piece of garbage that no pin protects.
+    pub(super) fn expired(&mut self) -> Option<Free> {
+        let oldest = self.open.first().copied().unwrap_or(u64::MAX);
+        self.retired.pop_front_if(|(safe_from, _)| *safe_from <= oldest).map(|(_, free)| free)
+    }
+}

@@ -1,0 +1,171 @@
+//! The value types that the tests store, and the count of their drops.
+
+use std::collections::HashMap;
+use std::panic;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicI64};
+use std::sync::{Arc, Mutex, Weak};
+use std::thread;
+
+use crate::subject::Shape;
+
+/// A value type that stands for any `u64`.
+pub trait Sample: Clone + Send + Sync + 'static {
+    /// Its name in reports.
+    const NAME: &'static str;
+
+    /// Whether it is stored without a pointer, where the object can do that.
+    const INLINE: bool = false;
+
+    /// The value for `number`.
+    fn make(number: u64, values: &Values) -> Self;
+
+    /// The number that it stands for.
+    fn number(&self) -> u64;
+}
+
+impl Sample for u64 {
+    const NAME: &'static str = "u64";
+    const INLINE: bool = true;
+
+    fn make(number: u64, _: &Values) -> Self {
+        number
+    }
+
+    fn number(&self) -> u64 {
+        *self
+    }
+}
+
+impl Sample for f64 {
+    const NAME: &'static str = "f64";
+    const INLINE: bool = true;
+
+    fn make(number: u64, _: &Values) -> Self {
+        Self::from_bits(number)
+    }
+
+    fn number(&self) -> u64 {
+        self.to_bits()
+    }
+}
+
+impl Sample for Tracked {
+    const NAME: &'static str = "Tracked";
+
+    fn make(number: u64, values: &Values) -> Self {
+        values.0.live.fetch_add(1, Relaxed);
+        Self { number, dropped: AtomicBool::new(false), values: values.clone() }
+    }
+
+    fn number(&self) -> u64 {
+        assert!(!self.dropped.load(Relaxed), "a value was read after its drop");
+        self.number
+    }
+}
+
+impl Sample for Arc<Tracked> {
+    const NAME: &'static str = "Arc";
+
+    fn make(number: u64, values: &Values) -> Self {
+        let Some(interned) = &values.0.interned else {
+            return Self::new(values.make(number));
+        };
+        let mut interned = interned.lock().expect("nothing panics under this lock");
+        let known = interned.entry(number).or_default();
+        known.upgrade().unwrap_or_else(|| {
+            let fresh = Self::new(values.make(number));
+            *known = Self::downgrade(&fresh);
+            fresh
+        })
+    }
+
+    fn number(&self) -> u64 {
+        Tracked::number(self)
+    }
+}
+
+/// A value that counts its clones and drops, and can be told to panic in them.
+#[derive(Debug)]
+pub struct Tracked {
+    number: u64,
+    /// Atomic, so that the store in `drop` is not optimised away.
+    dropped: AtomicBool,
+    values: Values,
+}
+
+impl Clone for Tracked {
+    fn clone(&self) -> Self {
+        self.values.burn_fuse();
+        self.values.make(self.number())
+    }
+}
+
+impl Drop for Tracked {
+    fn drop(&mut self) {
+        assert!(!self.dropped.swap(true, Relaxed), "a value was dropped twice");
+        self.values.0.live.fetch_sub(1, Relaxed);
+        self.values.burn_fuse();
+    }
+}
+
+/// Makes the values for one object, and knows how many are alive.
+#[derive(Clone, Debug, Default)]
+pub struct Values(Arc<Ledger>);
+
+/// Its counters are relaxed, so that they lend the code under test no ordering.
+#[derive(Debug, Default)]
+struct Ledger {
+    live: AtomicI64,
+    /// Clones and drops to go until one panics. Not armed unless positive.
+    fuse: AtomicI64,
+    interned: Option<Mutex<HashMap<u64, Weak<Tracked>>>>,
+}
+
+impl Values {
+    /// Values among which equal numbers share one `Arc`, so that identity is equality and
+    /// `compare_exchange` has one specification. The default makes each afresh.
+    pub fn interned() -> Self {
+        Self(Arc::new(Ledger { interned: Some(Mutex::default()), ..Ledger::default() }))
+    }
+
+    /// The value for `number`.
+    pub fn make<T: Sample>(&self, number: u64) -> T {
+        T::make(number, self)
+    }
+
+    /// The initial cells of an object of this shape.
+    pub fn initial<T: Sample>(&self, shape: Shape) -> impl Iterator<Item = T> {
+        shape.initial().map(|number| self.make(number))
+    }
+
+    /// How many [`Tracked`] values have been made and not dropped.
+    pub fn live(&self) -> i64 {
+        self.0.live.load(Relaxed)
+    }
+
+    /// Makes the `nth` clone or drop from now panic, or none if it is zero.
+    pub fn panic_at(&self, nth: i64) {
+        self.0.fuse.store(nth, Relaxed);
+    }
+
+    pub(crate) fn armed(&self) -> bool {
+        self.0.fuse.load(Relaxed) > 0
+    }
+
+    fn burn_fuse(&self) {
+        if self.armed() && !thread::panicking() && self.0.fuse.fetch_sub(1, Relaxed) == 1 {
+            // Unlike `panic!`, this prints nothing.
+            panic::resume_unwind(Box::new("the fuse burnt down"));
+        }
+    }
+
+    /// Asserts that every value has been dropped, once the reclaimer has had its turn.
+    #[track_caller]
+    pub fn assert_all_dropped(&self) {
+        if self.live() != 0 {
+            prims::reclaim();
+        }
+        assert_eq!(self.live(), 0, "values made and never dropped");
+    }
+}
