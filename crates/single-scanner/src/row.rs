@@ -1,0 +1,88 @@
+//! Rows of saved values as the paper has them (`post`), from plain reads and writes.
+//!
+//! The paper marks an unsaved entry with ⊥, which is also its initial value, so that saving a fresh
+//! cell saves nothing. Here every bit pattern is a value, and a flag beside it says "saved". The
+//! value is written before the flag and read after it.
+
+use prims::epoch::Guard;
+use prims::register::Register;
+use prims::sync::mark;
+use prims::{Error, Value, limits};
+
+/// The entry of one cell in one row.
+pub struct Entry<T: Value> {
+    saved: Register<bool>,
+    /// Counts only while `saved` is set.
+    value: Register<T::Spare>,
+}
+
+impl<T: Value> Entry<T> {
+    /// An unsaved entry.
+    pub fn new(filler: &T) -> Self {
+        Self { saved: Register::new(false), value: Register::new(filler.blank()) }
+    }
+
+    /// Saves the live `cell` unless it is saved already: at most 4 steps.
+    ///
+    /// Several writers may race here, and any of their values will do. Each read the cell before it
+    /// saw the flag clear, and so before any writer that knows of this row changed the cell.
+    #[inline]
+    pub fn save(&self, cell: &Register<T>) {
+        let guard = Guard::new();
+        let before = cell.peek(&guard);
+        if !self.saved.load() {
+            mark("saving");
+            self.value.store(before.get().into());
+            self.saved.store(true);
+            mark("saved");
+        }
+    }
+
+    /// Makes the entry unsaved: at most 2 steps.
+    pub fn clear(&self, filler: &T) {
+        self.saved.store(false);
+        if T::COUNTED {
+            self.value.store(filler.blank());
+        }
+    }
+}
+
+/// Reads each live cell and then its entry, and keeps the saved value if there is one: at most 3
+/// steps per cell.
+pub fn read<T: Value>(row: &[Entry<T>], live: &[Register<T>], view: &mut [T]) {
+    let guard = Guard::new();
+    for ((entry, cell), seen) in row.iter().zip(live).zip(view) {
+        let current = cell.peek(&guard);
+        match entry.saved.load().then(|| entry.value.load().into()).flatten() {
+            Some(saved) => {
+                mark("used a saved value");
+                *seen = saved;
+            }
+            None => current.copy_to(seen),
+        }
+    }
+}
+
+/// Equal rows in one allocation.
+pub struct Rows<E> {
+    items: Box<[E]>,
+    width: usize,
+}
+
+impl<E> Rows<E> {
+    /// `rows` rows of `width` items, made by `item` from their column.
+    pub fn new(rows: usize, width: usize, item: impl Fn(usize) -> E) -> Result<Self, Error> {
+        let items = limits::array(rows.saturating_mul(width), |at| item(at % width))?;
+        Ok(Self { items, width })
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> &[E] {
+        &self.items[row * self.width..][..self.width]
+    }
+
+    #[inline]
+    pub fn at(&self, row: usize, column: usize) -> &E {
+        &self.items[row * self.width + column]
+    }
+}

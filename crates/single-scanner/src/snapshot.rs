@@ -1,0 +1,181 @@
+//! The single-scanner object and its handles.
+
+use std::fmt;
+use std::sync::Arc;
+
+use prims::limits::{self, MAX_CELLS, MAX_HANDLES};
+use prims::register::Register;
+use prims::slots::{Lease, Slots};
+use prims::{Error, Value};
+
+use crate::algorithm::{Algorithm, Tuned};
+use crate::engine::{Build, Engine};
+
+type WriterState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Writer;
+
+/// An array of cells that many [`Writer`]s change and one [`Scanner`] at a time reads whole.
+///
+/// Clones refer to the same array, which lives until the last clone and the last handle are gone.
+///
+/// It has at most 2²⁶ cells and 65,536 writers. Its memory, all allocated by the constructor, is
+/// about 8·(`max_writers` + 4) bytes per cell; the [`algorithm`](crate::algorithm) module has the
+/// details.
+pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
+
+struct Shared<T: Value, A: Algorithm> {
+    /// The current values (`pre`).
+    live: Box<[Register<T>]>,
+    engine: A::Engine<T>,
+    writers: Slots<WriterState<T, A>>,
+    scanner: Slots<ScannerState<T, A>>,
+}
+
+struct ScannerState<T: Value, A: Algorithm> {
+    engine: <A::Engine<T> as Engine<T>>::Scanner,
+    /// Has room for every cell. It is full while there is a scanner, and holds no `Arc` otherwise.
+    view: Vec<T>,
+}
+
+impl<T: Value> Snapshot<T> {
+    /// An array with these values, for up to `max_writers` writers at once.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooSmall`] if `max_writers` is zero, [`Error::TooLarge`] past the
+    /// [limits](Snapshot), and [`Error::OutOfMemory`].
+    pub fn new(initial: impl IntoIterator<Item = T>, max_writers: usize) -> Result<Self, Error> {
+        Self::with_algorithm(initial, max_writers, Tuned)
+    }
+}
+
+impl<T: Value, A: Algorithm> Snapshot<T, A> {
+    /// As [`new`](Snapshot::new), with a marker from [`algorithm`](crate::algorithm).
+    ///
+    /// # Errors
+    ///
+    /// As for `new`, and [`Error::TooSmall`] for a pace of zero.
+    pub fn with_algorithm(
+        initial: impl IntoIterator<Item = T>,
+        max_writers: usize,
+        algorithm: A,
+    ) -> Result<Self, Error> {
+        limits::check_count("max_writers", max_writers, MAX_HANDLES)?;
+        let mut view = limits::collect_cells(initial, MAX_CELLS)?;
+        let (engine, scanner) = algorithm.build(&view, max_writers)?;
+        let live = limits::array(view.len(), |index| Register::new(view[index].clone()))?;
+        if T::COUNTED {
+            view.clear();
+        }
+        Ok(Self(Arc::new(Shared {
+            live,
+            engine,
+            writers: Slots::new("writer", max_writers, |_| Ok(Default::default()))?,
+            scanner: Slots::single("scanner", ScannerState { engine: scanner, view }),
+        })))
+    }
+
+    /// Takes a writer's slot, in O(`max_writers`) steps. Dropping the writer gives it back.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoFreeHandle`] if `max_writers` other writers exist, or are being taken or dropped.
+    pub fn writer(&self) -> Result<Writer<T, A>, Error> {
+        Ok(Writer { slot: self.0.writers.claim()?, shared: Arc::clone(&self.0) })
+    }
+
+    /// Takes the scanner's slot. Dropping the scanner gives it back.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoFreeHandle`] if there is a scanner already.
+    pub fn scanner(&self) -> Result<Scanner<T, A>, Error> {
+        let mut slot = self.0.scanner.claim()?;
+        if slot.view.is_empty() {
+            // Only placeholders: a scan overwrites them all before anyone looks.
+            slot.view.extend(self.0.live.iter().map(Register::load));
+        }
+        Ok(Scanner { slot, shared: Arc::clone(&self.0) })
+    }
+
+    /// The most writers that can exist at once.
+    #[must_use]
+    pub fn max_writers(&self) -> usize {
+        self.0.writers.limit()
+    }
+
+    prims::length!(|this| this.0.live.len());
+}
+
+impl<T: Value, A: Algorithm> Clone for Snapshot<T, A> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+/// Changes and reads single cells of a [`Snapshot`], in O(1) steps.
+///
+/// It can move between threads, and keeps the array alive.
+pub struct Writer<T: Value, A: Algorithm = Tuned> {
+    slot: Lease<WriterState<T, A>>,
+    shared: Arc<Shared<T, A>>,
+}
+
+impl<T: Value, A: Algorithm> Writer<T, A> {
+    prims::cell_operations!(&mut self);
+    prims::length!(|this| this.shared.live.len());
+
+    #[inline]
+    #[track_caller]
+    fn apply<R>(&mut self, index: usize, operation: impl FnOnce(&Register<T>) -> R) -> R {
+        let cell = &self.shared.live[index];
+        self.shared.engine.save(self.slot.index(), &mut self.slot, index, cell);
+        operation(cell)
+    }
+}
+
+/// Reads all cells of a [`Snapshot`] at once, into a buffer that it owns.
+///
+/// It can move between threads, and keeps the array alive. It keeps the `Arc`s of its last view
+/// until its next scan or its drop.
+pub struct Scanner<T: Value, A: Algorithm = Tuned> {
+    slot: Lease<ScannerState<T, A>>,
+    shared: Arc<Shared<T, A>>,
+}
+
+impl<T: Value, A: Algorithm> Scanner<T, A> {
+    /// The values that all cells had at one moment during the call.
+    pub fn scan(&mut self) -> &[T] {
+        let ScannerState { engine, view } = &mut *self.slot;
+        self.shared.engine.scan(engine, &self.shared.live, view);
+        view
+    }
+
+    prims::length!(|this| this.shared.live.len());
+}
+
+impl<T: Value, A: Algorithm> Drop for Scanner<T, A> {
+    fn drop(&mut self) {
+        if T::COUNTED {
+            self.slot.view.clear();
+        }
+    }
+}
+
+impl<T: Value, A: Algorithm> fmt::Debug for Snapshot<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut this = f.debug_struct("Snapshot");
+        this.field("len", &self.len()).field("max_writers", &self.max_writers()).finish()
+    }
+}
+
+impl<T: Value, A: Algorithm> fmt::Debug for Writer<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+impl<T: Value, A: Algorithm> fmt::Debug for Scanner<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scanner").field("len", &self.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,121 @@
+//! This crate's algorithms, as the verification kit sees them.
+
+use single_scanner::algorithm::{Algorithm, Rt, RtOpt, TOpt, Tuned};
+use single_scanner::{CSnap, Snapshot, Value, Writer};
+use testkit::{
+    Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, cell_op, handle, object,
+};
+
+/// `write` and `scan` are the documented bounds; `scan` is given m and n.
+fn snapshot<T: Sample + Value, A: Algorithm>(
+    name: &str,
+    algorithm: A,
+    write: u64,
+    scan: impl Fn(u64, u64) -> u64 + Send + Sync + 'static,
+    paths: &[&'static str],
+) -> Subject {
+    let bound = move |shape: Shape, op: &Op| match op {
+        Op::Scan => scan(shape.cells as u64, shape.writers as u64),
+        _ => write,
+    };
+    let build = move |shape: Shape, values: Values| {
+        let cells = Snapshot::with_algorithm(values.initial::<T>(shape), shape.writers, algorithm)?;
+        Ok(object(move |role| match role {
+            Role::Writer(_) => {
+                let (mut writer, values) = (cells.writer()?, values.clone());
+                Ok(handle(move |op| cell_op!(&mut writer, op, values, as Writer<u64, A>)))
+            }
+            Role::Scanner(_) => {
+                let mut scanner = cells.scanner()?;
+                Ok(handle(move |_| Ret::view(scanner.scan())))
+            }
+        }))
+    };
+    let name = format!("{name}<{}>", T::NAME);
+    Subject {
+        max_scanners: 1,
+        flat_when_stalled: T::INLINE,
+        paths: [&["saved", "used a saved value"], paths].concat(),
+        ..Subject::new(name, Writes::all::<T>(), Reads::Whole, bound, build)
+    }
+}
+
+pub fn tuned<T: Sample + Value>() -> Subject {
+    let scan = |m: u64, n: u64| {
+        let release = if T::INLINE { 0 } else { 2 * m + 2 * m.div_ceil(64) };
+        2 * m + 3 * m.div_ceil(64) + (m / 16).max(16).min(n) + 2 + release
+    };
+    let paths = ["overtaken", "already announced", "freed a row", "cleared a block"];
+    snapshot::<T, _>("Tuned", Tuned, 8, scan, &paths)
+}
+
+pub fn t_opt<T: Sample + Value>() -> Subject {
+    Subject { flat_when_stalled: false, ..snapshot::<T, _>("TOpt", TOpt, 6, |m, _| 3 * m + 1, &[]) }
+}
+
+pub fn rt<T: Sample + Value>() -> Subject {
+    snapshot::<T, _>("Rt", Rt, 8, |m, n| 5 * m + n + 1, &["overtaken", "reused a row"])
+}
+
+pub fn rt_opt<T: Sample + Value>(pace: Option<usize>) -> Subject {
+    let (name, algorithm) = match pace {
+        Some(pace) => (format!("RtOpt(pace {pace})"), RtOpt::with_pace(pace)),
+        None => ("RtOpt".to_owned(), RtOpt::default()),
+    };
+    let scan = move |m, n: u64| 5 * m + n.min(pace.map_or(m, |pace| pace as u64)) + 1;
+    snapshot::<T, _>(&name, algorithm, 8, scan, &["overtaken", "new epoch"])
+}
+
+pub fn csnap<T: Sample + Value>() -> Subject {
+    let bound =
+        |shape: Shape, op: &Op| if *op == Op::Scan { 12 * shape.cells as u64 + 9 } else { 5 };
+    let build = |shape, values: Values| {
+        let cells = CSnap::new(values.initial::<T>(shape))?;
+        Ok(object(move |_| {
+            let (mut cells, values) = (cells.clone(), values.clone());
+            Ok(handle(move |op| match op {
+                Op::Scan => Ret::view(&cells.scan()),
+                _ => cell_op!(&mut cells, op, values, as CSnap<u64>),
+            }))
+        }))
+    };
+    let paths = [
+        "used a saved value",
+        "lost the race to install",
+        "joined a closing phase",
+        "a clearing failed",
+    ];
+    Subject {
+        limits_writers: false,
+        limits_scanners: false,
+        paths: paths.to_vec(),
+        ..Subject::new(
+            format!("CSnap<{}>", T::NAME),
+            Writes::all::<T>(),
+            Reads::Whole,
+            bound,
+            build,
+        )
+    }
+}
+
+/// Calls `$suite!` with every algorithm, for inline and for `Arc` values.
+#[macro_export]
+macro_rules! for_each_subject {
+    ($suite:path) => {
+        type Shared = std::sync::Arc<testkit::Tracked>;
+
+        $suite! {
+            tuned_u64 => adapter::tuned::<u64>(),
+            tuned_arc => adapter::tuned::<Shared>(),
+            t_opt_u64 => adapter::t_opt::<u64>(),
+            t_opt_arc => adapter::t_opt::<Shared>(),
+            rt_u64 => adapter::rt::<u64>(),
+            rt_arc => adapter::rt::<Shared>(),
+            rt_opt_u64 => adapter::rt_opt::<u64>(None),
+            rt_opt_arc => adapter::rt_opt::<Shared>(Some(1)),
+            csnap_u64 => adapter::csnap::<u64>(),
+            csnap_arc => adapter::csnap::<Shared>(),
+        }
+    };
+}

@@ -1,0 +1,8 @@
+//! Every algorithm through the layers that run on real threads.
+
+mod adapter;
+
+for_each_subject!(testkit::checks);
+
+testkit::suite!(checks, tuned_f64, adapter::tuned::<f64>(), sequential);
+testkit::suite!(checks, csnap_f64, adapter::csnap::<f64>(), sequential);
