@@ -1,0 +1,37 @@
+//! `cargo xtask`: the tests, the model checks and the benchmarks.
+
+mod models;
+mod table;
+mod test;
+mod workspace;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::workspace::Workspace;
+
+/// Runs the project's tests, model checks and benchmarks.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run rustfmt, clippy, rustdoc, the tests and the quick model checks
+    Test(test::Args),
+    /// Check linearizability and wait-freedom under loom and shuttle
+    ModelCheck(models::Args),
+}
+
+fn main() -> ExitCode {
+    let task = Task::parse();
+    let result = Workspace::open().and_then(|workspace| match task {
+        Task::Test(args) => test::run(&workspace, &args),
+        Task::ModelCheck(args) => models::run(&workspace, &args),
+    });
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
