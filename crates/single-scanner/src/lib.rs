@@ -86,3 +86,7 @@ mod tuned;
 pub use csnap::CSnap;
 pub use prims::{Error, Inline, Integer, NoUninit, Value, bytemuck, reclaim};
 pub use snapshot::{Scanner, Snapshot, Writer};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -20,6 +20,17 @@ type WriterState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Writer;
 /// It has at most 2²⁶ cells and 65,536 writers. Its memory, all allocated by the constructor, is
 /// about 8·(`max_writers` + 4) bytes per cell; the [`algorithm`](crate::algorithm) module has the
 /// details.
+///
+/// The cells cross threads, so they hold only what can:
+///
+/// ```
+/// # use std::sync::Arc;
+/// single_scanner::Snapshot::new([Arc::new(Arc::new(1))], 1);
+/// ```
+/// ```compile_fail,E0277
+/// # use std::{rc::Rc, sync::Arc};
+/// single_scanner::Snapshot::new([Arc::new(Rc::new(1))], 1);
+/// ```
 pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
 
 struct Shared<T: Value, A: Algorithm> {

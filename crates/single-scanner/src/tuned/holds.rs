@@ -56,7 +56,7 @@ impl Holds {
         *self.counts.free.last().expect("there is one more row than there are holds")
     }
 
-    /// Notes that the chosen row is now current. Announcements must be read after that.
+    /// Notes that the chosen row is now current, and reads this scan's share of the announcements.
     pub fn published(&mut self, announcements: &Announcements) {
         let row = self.choose();
         self.counts.shift(&mut self.chosen[self.period], row);

@@ -3,5 +3,7 @@
 
 #[path = "../adapter/mod.rs"]
 mod adapter;
+mod costs;
+mod schedules;
 
 for_each_subject!(testkit::models);

@@ -54,6 +54,7 @@ pub fn try_loom(
     scenario: &Scenario,
     preemptions: Option<usize>,
 ) -> Result<Tally, Failure> {
+    super::random::keep_panics_readable();
     let mut builder = Builder::new();
     // loom reads these from the environment, and reports success when they cut it short.
     builder.preemption_bound = None;

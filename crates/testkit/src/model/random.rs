@@ -1,8 +1,9 @@
 //! Layer 3: larger scenarios under random schedules, by shuttle.
 
 use std::cell::RefCell;
+use std::panic;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
@@ -124,6 +125,17 @@ fn bursts(scenario: &Scenario, rng: &mut Rng) -> Vec<Go> {
     (0..8 * ops).map(|_| burst()).collect()
 }
 
+/// shuttle's first run sets a panic hook for the whole process, which reports each thread that loom
+/// cancels as a failed task and so buries the real failure. This lets it do that, and undoes it.
+pub(super) fn keep_panics_readable() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let hook = panic::take_hook();
+        shuttle::check_random(|| {}, 1);
+        panic::set_hook(hook);
+    });
+}
+
 thread_local! {
     static OUTCOMES: RefCell<Vec<Outcome>> = RefCell::default();
 }
@@ -135,6 +147,7 @@ pub(super) fn run(
     scenario: &Scenario,
     scheduler: impl Scheduler + 'static,
 ) -> Vec<Outcome> {
+    keep_panics_readable();
     let mut config = Config::new();
     config.stack_size = execution::STACK;
     config.failure_persistence = FailurePersistence::None;

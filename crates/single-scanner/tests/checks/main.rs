@@ -1,6 +1,8 @@
 //! Every algorithm through the layers that run on real threads.
 
+#[path = "../adapter/mod.rs"]
 mod adapter;
+mod interface;
 
 for_each_subject!(testkit::checks);
 

@@ -1,0 +1,63 @@
+//! Registers, values, slots and reclamation on real threads.
+
+#[path = "../adapter/mod.rs"]
+mod adapter;
+mod reclamation;
+mod values;
+
+use std::sync::Arc;
+use std::thread;
+
+use prims::epoch::Guard;
+use prims::llsc::LlSc;
+use prims::slots::Slots;
+use prims::tagged::WideCas;
+use prims::{Error, limits};
+use testkit::Tracked;
+
+testkit::suite!(checks, llsc_u64, adapter::llsc::<u64>(), sequential histories);
+testkit::suite!(checks, llsc_arc, adapter::llsc::<Arc<Tracked>>(), sequential histories);
+
+/// Each successful SC adds one to all words of a record, so a torn, lost or doubled one shows.
+#[test]
+fn llsc_of_a_wide_record_loses_no_store() {
+    let _alone = testkit::exclusive();
+    let record = LlSc::new(Arc::new([0_usize; 5]), WideCas::detect().unwrap());
+    let attempt = || {
+        let guard = Guard::new();
+        let link = record.load_linked(&guard);
+        let next = link.value().record().map(|word| word + 1);
+        link.store_conditional(Arc::new(next))
+    };
+    let stored: usize = thread::scope(|scope| {
+        let spawn = |_| scope.spawn(|| (0..5000).filter(|_| attempt()).count());
+        (0..6).map(spawn).collect::<Vec<_>>().into_iter().map(|t| t.join().unwrap()).sum()
+    });
+    assert!(stored >= 5000, "an SC fails only when another succeeds");
+    assert_eq!(*record.load_linked(&Guard::new()).value().record(), [stored; 5]);
+}
+
+#[test]
+fn a_slot_keeps_its_state_and_a_lease_outlives_the_slots() {
+    let slots = Slots::new("writer", 2, |index| Ok(vec![index])).unwrap();
+    slots.claim_cell(1).unwrap().push(7);
+    let (first, second) = (slots.claim().unwrap(), slots.claim().unwrap());
+    assert_eq!(slots.claim().err(), Some(Error::NoFreeHandle { role: "writer", limit: 2 }));
+    assert_eq!(slots.claim_cell(0).err(), Some(Error::CellClaimed { index: 0 }));
+    assert_eq!(slots.claim_cell(2).err(), Some(Error::NoSuchCell { index: 2, len: 2 }));
+    drop(slots);
+    assert_eq!((first.as_slice(), second.as_slice()), (&[0][..], &[1, 7][..]));
+}
+
+#[test]
+fn an_iterator_that_hides_its_length_is_read_only_to_the_limit() {
+    let endless = std::iter::from_fn(|| Some(0));
+    let refusal = Error::TooLarge { what: "the number of cells", given: 101, limit: 100 };
+    assert_eq!(limits::collect_cells(endless, 100), Err(refusal));
+    assert_eq!(limits::collect_cells((0..200).filter(|n| n % 2 == 0), 100).unwrap().len(), 100);
+}
+
+#[test]
+fn a_size_that_overflows_is_an_error() {
+    assert_eq!(limits::array(usize::MAX, |_| 0_u64), Err(Error::OutOfMemory { bytes: usize::MAX }));
+}

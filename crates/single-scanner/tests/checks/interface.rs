@@ -1,0 +1,114 @@
+//! What the documentation promises beyond the kit's shared checks.
+
+use std::fmt::Debug;
+use std::iter;
+use std::sync::Arc;
+use std::thread;
+
+use single_scanner::algorithm::{Algorithm, Rt, RtOpt, Tuned};
+use single_scanner::{CSnap, Error, Scanner, Snapshot, Writer};
+use testkit::alloc::measure;
+
+#[test]
+fn inline_values_allocate_nothing_after_set_up() {
+    fn allocations<A: Algorithm>(algorithm: A) -> usize {
+        let cells = Snapshot::with_algorithm([0_u64; 200], 20, algorithm).unwrap();
+        let write = || (0..20_000).for_each(|turn| cells.writer().unwrap().store(turn % 200, 1));
+        let scan = || (0..500).for_each(|_| assert_eq!(cells.scanner().unwrap().scan().len(), 200));
+        thread::scope(|threads| {
+            let writer = threads.spawn(|| measure(write).1.allocations);
+            measure(scan).1.allocations + writer.join().unwrap()
+        })
+    }
+    assert_eq!([allocations(Tuned), allocations(Rt), allocations(RtOpt::with_pace(3))], [0; 3]);
+}
+
+#[test]
+fn an_inline_csnap_write_allocates_nothing() {
+    let _alone = testkit::exclusive();
+    let cells = CSnap::new([0_u64; 4]).unwrap();
+    for round in 1..=3 {
+        let ((), usage) = measure(|| (0..4).for_each(|index| cells.store(index, round)));
+        assert_eq!(usage.allocations, 0);
+        assert_eq!(cells.scan(), [round; 4]);
+    }
+}
+
+#[test]
+fn scan_into_replaces_the_contents_and_keeps_the_buffer() {
+    let _alone = testkit::exclusive();
+    let mut view = vec![9; 10];
+    let buffer = view.as_ptr();
+    CSnap::new([1, 2]).unwrap().scan_into(&mut view);
+    assert_eq!((view.as_slice(), view.as_ptr()), (&[1, 2][..], buffer));
+}
+
+#[test]
+fn errors_name_the_cause_and_the_limit() {
+    let message = |error: Option<Error>| error.expect("it is refused").to_string();
+    assert_eq!(
+        message(Snapshot::new([1], 0).err()),
+        "max_writers is too small: got 0, and the minimum is 1"
+    );
+    assert_eq!(
+        message(Snapshot::new([1], 65_537).err()),
+        "max_writers is too large: got 65537, and the limit is 65536"
+    );
+    assert_eq!(
+        message(Snapshot::with_algorithm([1], 1, RtOpt::with_pace(0)).err()),
+        "the pace is too small: got 0, and the minimum is 1"
+    );
+    let cells = Snapshot::new([1], 2).unwrap();
+    let _held = (cells.writer(), cells.writer(), cells.scanner());
+    assert_eq!(message(cells.writer().err()), "no free writer slot: 2 in use, and the limit is 2");
+    assert_eq!(
+        message(cells.scanner().err()),
+        "no free scanner slot: 1 in use, and the limit is 1"
+    );
+}
+
+#[test]
+fn an_endless_iterator_is_refused() {
+    assert!(matches!(Snapshot::new(iter::repeat(0), 1), Err(Error::TooLarge { .. })));
+    assert!(matches!(CSnap::new(iter::repeat(0)), Err(Error::TooLarge { .. })));
+}
+
+#[test]
+fn any_pace_above_the_writers_works() {
+    let cells = Snapshot::with_algorithm([1, 2], 3, RtOpt::with_pace(usize::MAX)).unwrap();
+    cells.writer().unwrap().store(1, 5);
+    assert_eq!(cells.scanner().unwrap().scan(), [1, 5]);
+}
+
+#[test]
+fn a_million_cells_work() {
+    let cells = Snapshot::new(0..1_000_000_u32, 2).unwrap();
+    assert_eq!(cells.writer().unwrap().swap(999_999, 7), 999_999);
+    assert!(cells.scanner().unwrap().scan().iter().copied().eq((0..999_999).chain([7])));
+}
+
+#[test]
+fn handles_keep_the_array_alive_and_no_longer() {
+    let _alone = testkit::exclusive();
+    let value = Arc::new("held");
+    let cells = Snapshot::new([Arc::clone(&value)], 1).unwrap();
+    let (writer, mut scanner) = (cells.writer().unwrap(), cells.scanner().unwrap());
+    drop((cells, writer));
+    assert!(Arc::ptr_eq(&scanner.scan()[0], &value));
+    drop(scanner);
+    assert_eq!(Arc::strong_count(&value), 1);
+}
+
+#[test]
+fn every_type_crosses_threads_and_prints() {
+    fn printed(value: &(impl Debug + Send + Sync + 'static)) -> String {
+        format!("{value:?}")
+    }
+    let cells = Snapshot::new([true, false], 3).unwrap();
+    let (writer, scanner): (Writer<bool>, Scanner<bool>) =
+        (cells.writer().unwrap(), cells.scanner().unwrap());
+    assert_eq!(printed(&cells), "Snapshot { len: 2, max_writers: 3 }");
+    assert_eq!(printed(&writer), "Writer { len: 2, .. }");
+    assert_eq!(printed(&scanner), "Scanner { len: 2, .. }");
+    assert_eq!(printed(&CSnap::new([0.5]).unwrap()), "CSnap { len: 1 }");
+}
