@@ -27,7 +27,11 @@ pub mod limits;
 #[doc(hidden)]
 pub mod llsc;
 #[doc(hidden)]
+pub mod max_register;
+#[doc(hidden)]
 pub mod register;
+#[doc(hidden)]
+pub mod ring;
 #[doc(hidden)]
 pub mod slots;
 #[doc(hidden)]

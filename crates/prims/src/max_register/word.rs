@@ -1,0 +1,32 @@
+//! The max register of one hardware word.
+
+use crate::register::Register;
+use crate::sync::mark;
+
+/// A max register for any number of callers.
+///
+/// On x86-64 `fetch_max` retries until it wins, even once the word is large enough, so it is only
+/// lock-free. This loop stops then, and each failure has raised the word.
+#[derive(Debug, Default)]
+pub struct WordMaxRegister(Register<u64>);
+
+impl WordMaxRegister {
+    /// The largest value written, in one step.
+    #[inline]
+    #[doc(alias = "ReadMax")]
+    pub fn read(&self) -> u64 {
+        self.0.load()
+    }
+
+    /// Raises the register to `value`, in at most one step more than the distance to go.
+    #[inline]
+    #[doc(alias = "WriteMax")]
+    pub fn write(&self, value: u64) {
+        let mut seen = self.0.load();
+        while seen < value {
+            let Err(found) = self.0.compare_exchange(seen, value) else { return };
+            mark("the word rose meanwhile");
+            seen = found;
+        }
+    }
+}
