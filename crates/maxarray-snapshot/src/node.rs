@@ -1,0 +1,110 @@
+//! Immutable trees of values, which share their subtrees.
+//!
+//! Where the paper concatenates two views in O(n) time, we point to them. All cells are at the same
+//! depth, and only the last node of a level may have fewer children than the others.
+
+use std::sync::Arc;
+use std::{array, hint};
+
+use prims::{Error, limits};
+
+/// The most children of a node.
+pub const WIDTH: usize = 4;
+
+/// Some children, and then only `None`.
+pub type Children<C> = [Option<Arc<C>>; WIDTH];
+
+/// The values of a range of cells at one moment.
+pub enum Node<T> {
+    /// A node of the lowest level.
+    Cells(Children<T>),
+    /// A node whose children each span 2^`shift` cells.
+    Nodes { shift: u32, nodes: Children<Self> },
+}
+
+impl<T> Node<T> {
+    #[inline]
+    pub fn of_cells(cells: impl IntoIterator<Item = Arc<T>>) -> Arc<Self> {
+        Arc::new(Self::Cells(children(cells)))
+    }
+
+    #[inline]
+    pub fn of_nodes(shift: u32, nodes: impl IntoIterator<Item = Arc<Self>>) -> Arc<Self> {
+        Arc::new(Self::Nodes { shift, nodes: children(nodes) })
+    }
+
+    /// The cell at `index`, and those after it that have the same parent.
+    #[inline]
+    pub fn cells_from(&self, mut index: usize) -> Option<&[Option<Arc<T>>]> {
+        let mut node = self;
+        loop {
+            match node {
+                Self::Cells(cells) => return cells.get(index..),
+                Self::Nodes { shift, nodes } => {
+                    node = nodes.get(index >> shift)?.as_deref()?;
+                    index &= (1 << shift) - 1;
+                }
+            }
+        }
+    }
+}
+
+#[inline]
+fn children<C>(children: impl IntoIterator<Item = Arc<C>>) -> Children<C> {
+    let mut children = children.into_iter();
+    array::from_fn(|_| children.next())
+}
+
+/// The first view of every node of a tree.
+pub struct Initial<T> {
+    pub cells: Box<[Arc<T>]>,
+    /// The levels between the cells and the root, lowest first.
+    pub levels: Vec<Box<[Arc<Node<T>>]>>,
+    pub root: Arc<Node<T>>,
+}
+
+impl<T> Initial<T> {
+    /// A tree with 2^`bits` children per node.
+    ///
+    /// A small allocation aborts if it is refused. So this first asks for all of them in one piece,
+    /// with `extra` bytes per cell for those that the caller will make.
+    pub fn new(values: Vec<T>, bits: u32, extra: usize) -> Result<Self, Error> {
+        /// The counts of an `Arc`, and an allocator's header and rounding.
+        const OVERHEAD: usize = 32;
+
+        let width = 1 << bits;
+        let nodes = (size_of::<Node<T>>() + OVERHEAD).div_ceil(width - 1);
+        let bytes = values.len().saturating_mul(size_of::<T>() + OVERHEAD + nodes + extra);
+        let mut cells = limits::with_capacity(values.len())?;
+        drop(hint::black_box(limits::with_capacity::<u8>(bytes)?));
+        cells.extend(values.into_iter().map(Arc::new));
+
+        let mut levels = Vec::new();
+        let mut level = parents(&cells, width, |cells| Node::of_cells(cells.iter().cloned()))?;
+        let mut shift = 0;
+        while level.len() > 1 {
+            shift += bits;
+            let above = parents(&level, width, |nodes| Node::of_nodes(shift, nodes.to_vec()))?;
+            levels.push(level);
+            level = above;
+        }
+        Ok(Self { cells: cells.into(), levels, root: Arc::clone(&level[0]) })
+    }
+}
+
+/// A parent for each `width` of `children`, and at least one.
+fn parents<C, P>(
+    children: &[C],
+    width: usize,
+    join: impl Fn(&[C]) -> P,
+) -> Result<Box<[P]>, Error> {
+    let len = children.len().div_ceil(width).max(1);
+    limits::array(len, |parent| join(family(children, width, parent)))
+}
+
+/// The children of `parent`, out of all those on their level.
+#[inline]
+pub fn family<C>(level: &[C], width: usize, parent: usize) -> &[C] {
+    let rest = &level[parent * width..];
+    &rest[..rest.len().min(width)]
+}

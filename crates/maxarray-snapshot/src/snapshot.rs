@@ -1,0 +1,164 @@
+//! The object and its handles.
+
+use std::fmt;
+use std::sync::Arc;
+
+use prims::slots::{Lease, Slots};
+use prims::{Error, limits};
+
+use crate::algorithm::{Algorithm, Tuned};
+use crate::engine::{Build, Engine};
+use crate::view::View;
+
+type WriterState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Writer;
+type ScannerState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Scanner;
+
+/// An array of cells, each changed by its own [`Writer`], that any number of [`Scanner`]s read
+/// whole.
+///
+/// Clones refer to the same array, which lives until the last clone and the last handle are gone.
+///
+/// It has at most 2²⁴ cells, of about 62 bytes each beside the value; the
+/// [`algorithm`](crate::algorithm) module has the details.
+///
+/// Values are shared between threads, and may be dropped on any of them at a later time:
+///
+/// ```
+/// # use {maxarray_snapshot::Snapshot, std::sync::{Arc, atomic::AtomicU8}};
+/// static TEXT: String = String::new();
+/// let _ = Snapshot::new([Arc::new(1)]);
+/// let _ = Snapshot::new([AtomicU8::new(1)]);
+/// let _ = Snapshot::new([&TEXT]);
+/// ```
+/// ```compile_fail,E0277
+/// let _ = maxarray_snapshot::Snapshot::new([std::rc::Rc::new(1)]);
+/// ```
+/// ```compile_fail,E0277
+/// let _ = maxarray_snapshot::Snapshot::new([std::cell::Cell::new(1)]);
+/// ```
+/// ```compile_fail,E0597
+/// let text = String::new();
+/// let _ = maxarray_snapshot::Snapshot::new([&text]);
+/// ```
+pub struct Snapshot<T: Send + Sync + 'static, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
+
+struct Shared<T: Send + Sync + 'static, A: Algorithm> {
+    len: usize,
+    engine: A::Engine<T>,
+    /// One for each cell.
+    writers: Slots<WriterState<T, A>>,
+}
+
+impl<T: Send + Sync + 'static> Snapshot<T> {
+    /// An array with these values.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooLarge`] past the [limit](Snapshot), and [`Error::OutOfMemory`].
+    pub fn new(initial: impl IntoIterator<Item = T>) -> Result<Self, Error> {
+        Self::with_algorithm(initial, Tuned)
+    }
+}
+
+impl<T: Send + Sync + 'static, A: Algorithm> Snapshot<T, A> {
+    /// As [`new`](Snapshot::new), with a marker from [`algorithm`](crate::algorithm).
+    ///
+    /// # Errors
+    ///
+    /// As for `new`, with the marker's own limit.
+    pub fn with_algorithm(
+        initial: impl IntoIterator<Item = T>,
+        algorithm: A,
+    ) -> Result<Self, Error> {
+        let cells = limits::collect_cells(initial, A::MAX_CELLS)?;
+        let len = cells.len();
+        let writers = Slots::new("writer", len, |_| Ok(Default::default()))?;
+        Ok(Self(Arc::new(Shared { len, engine: algorithm.build(cells)?, writers })))
+    }
+
+    /// Takes the writer of the cell at `index`. Dropping the writer gives the cell back.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchCell`] if `index` is out of range, and [`Error::CellClaimed`] if the cell has
+    /// a writer already.
+    pub fn writer(&self, index: usize) -> Result<Writer<T, A>, Error> {
+        Ok(Writer { slot: self.0.writers.claim_cell(index)?, shared: Arc::clone(&self.0) })
+    }
+
+    /// Makes a scanner. There can be any number of them.
+    #[inline]
+    #[must_use]
+    pub fn scanner(&self) -> Scanner<T, A> {
+        Scanner { state: Default::default(), shared: Arc::clone(&self.0) }
+    }
+
+    prims::length!(|this| this.0.len);
+}
+
+impl<T: Send + Sync + 'static, A: Algorithm> Clone for Snapshot<T, A> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+/// Changes one cell of a [`Snapshot`].
+///
+/// It can move between threads, and keeps the array alive.
+pub struct Writer<T: Send + Sync + 'static, A: Algorithm = Tuned> {
+    slot: Lease<WriterState<T, A>>,
+    shared: Arc<Shared<T, A>>,
+}
+
+impl<T: Send + Sync + 'static, A: Algorithm> Writer<T, A> {
+    /// Writes `value` to the cell. Every scan that starts afterwards sees it, or a later value.
+    #[inline]
+    #[doc(alias = "update")]
+    pub fn store(&mut self, value: T) {
+        self.shared.engine.store(self.slot.index(), &mut self.slot, Arc::new(value));
+    }
+
+    /// The index of the cell.
+    #[inline]
+    #[must_use]
+    pub fn index(&self) -> usize {
+        self.slot.index()
+    }
+}
+
+/// Reads all cells of a [`Snapshot`] at once.
+///
+/// It can move between threads, and keeps the array alive, but none of its earlier views.
+pub struct Scanner<T: Send + Sync + 'static, A: Algorithm = Tuned> {
+    state: ScannerState<T, A>,
+    shared: Arc<Shared<T, A>>,
+}
+
+impl<T: Send + Sync + 'static, A: Algorithm> Scanner<T, A> {
+    /// The values that all cells had at one moment during the call.
+    #[inline]
+    #[must_use]
+    pub fn scan(&mut self) -> View<T> {
+        View::new(self.shared.engine.scan(&mut self.state), self.shared.len)
+    }
+
+    prims::length!(|this| this.shared.len);
+}
+
+impl<T: Send + Sync + 'static, A: Algorithm> fmt::Debug for Snapshot<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Snapshot").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+impl<T: Send + Sync + 'static, A: Algorithm> fmt::Debug for Writer<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("index", &self.index()).finish_non_exhaustive()
+    }
+}
+
+impl<T: Send + Sync + 'static, A: Algorithm> fmt::Debug for Scanner<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scanner").field("len", &self.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,141 @@
+//! The result of a scan.
+
+use std::iter::FusedIterator;
+use std::ops::{Index, Range};
+use std::sync::Arc;
+use std::{fmt, slice};
+
+use prims::limits;
+
+use crate::node::Node;
+
+/// The values that all cells had at one moment.
+///
+/// It never changes, and stays valid for as long as it is held, even after its
+/// [`Snapshot`](crate::Snapshot) is gone. Holding it keeps its own values alive and delays nothing
+/// else. A clone costs as much as an `Arc`'s.
+pub struct View<T> {
+    root: Arc<Node<T>>,
+    len: usize,
+}
+
+impl<T> View<T> {
+    #[inline]
+    pub(crate) fn new(root: Arc<Node<T>>, len: usize) -> Self {
+        Self { root, len }
+    }
+
+    /// The value of a cell, in O(log n) time, or `None` if `index` is out of range.
+    #[inline]
+    #[must_use]
+    pub fn get(&self, index: usize) -> Option<&T> {
+        self.root.cells_from(index)?.first()?.as_deref()
+    }
+
+    /// The values, in the order of their cells.
+    #[inline]
+    pub fn iter(&self) -> Iter<'_, T> {
+        Iter { root: &self.root, indices: 0..self.len, siblings: [].iter() }
+    }
+
+    /// A clone of each value.
+    #[must_use]
+    pub fn to_vec(&self) -> Vec<T>
+    where
+        T: Clone,
+    {
+        self.iter().cloned().collect()
+    }
+
+    prims::length!(|this| this.len);
+}
+
+impl<T> Clone for View<T> {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self::new(Arc::clone(&self.root), self.len)
+    }
+}
+
+impl<T> Index<usize> for View<T> {
+    type Output = T;
+
+    /// # Panics
+    ///
+    /// If `index` is out of range.
+    #[inline]
+    #[track_caller]
+    fn index(&self, index: usize) -> &T {
+        limits::check_index(index, self.len);
+        self.get(index).expect("a view has every cell")
+    }
+}
+
+impl<T: PartialEq> PartialEq for View<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other)
+    }
+}
+
+impl<T: Eq> Eq for View<T> {}
+
+impl<T: fmt::Debug> fmt::Debug for View<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self).finish()
+    }
+}
+
+impl<'a, T> IntoIterator for &'a View<T> {
+    type Item = &'a T;
+    type IntoIter = Iter<'a, T>;
+
+    #[inline]
+    fn into_iter(self) -> Iter<'a, T> {
+        self.iter()
+    }
+}
+
+/// The iterator of [`View::iter`].
+#[must_use = "iterators are lazy"]
+pub struct Iter<'a, T> {
+    root: &'a Node<T>,
+    /// The cells still to come.
+    indices: Range<usize>,
+    /// The first few of them, which need no walk from the root.
+    siblings: slice::Iter<'a, Option<Arc<T>>>,
+}
+
+impl<'a, T> Iterator for Iter<'a, T> {
+    type Item = &'a T;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a T> {
+        let index = self.indices.next()?;
+        if let Some(Some(value)) = self.siblings.next() {
+            return Some(value);
+        }
+        self.siblings = self.root.cells_from(index)?.iter();
+        self.siblings.next()?.as_deref()
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.indices.size_hint()
+    }
+}
+
+impl<T> ExactSizeIterator for Iter<'_, T> {}
+
+impl<T> FusedIterator for Iter<'_, T> {}
+
+impl<T> Clone for Iter<'_, T> {
+    fn clone(&self) -> Self {
+        Self { root: self.root, indices: self.indices.clone(), siblings: self.siblings.clone() }
+    }
+}
+
+impl<T> fmt::Debug for Iter<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Iter").field("indices", &self.indices).finish_non_exhaustive()
+    }
+}
