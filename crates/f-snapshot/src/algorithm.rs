@@ -1,0 +1,50 @@
+//! The algorithms that a [`Snapshot`](crate::Snapshot) can run.
+//!
+//! Both have the same behaviour, and differ in cost. With n cells and s = `max_scanners`:
+//!
+//! | Marker | Steps of a store | Steps of a scan | Most cells |
+//! |---|---|---|---|
+//! | [`Tuned`] | at most n + 8 alone, and 4n + 11 | 1, or 2 after the answer has changed | 65,536 |
+//! | [`BoundedFlags`] | O(n log n + s) alone, and O(n² + s) | 4n alone, and at most 4n(n + 1) | 4,096 |
+//!
+//! A step is one access to shared memory.
+//!
+//! ```
+//! use f_snapshot::{Snapshot, algorithm::BoundedFlags};
+//!
+//! let agree = |names: &[&'static str]| names[0] == names[1];
+//! let names = Snapshot::with_algorithm(["oak", "elm"], 1, agree, BoundedFlags)?;
+//! names.writer(0)?.store("elm");
+//! assert!(names.scanner()?.scan());
+//! # Ok::<(), f_snapshot::Error>(())
+//! ```
+
+use std::fmt::Debug;
+
+use crate::engine::Build;
+
+/// A marker of this module. The trait is sealed.
+pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
+
+/// The fastest correct configuration, and the default. What it does inside may change.
+///
+/// A scan is one 64-bit load while the answer stays the same, however many stores go by. It gives
+/// up the paper's bounded registers, since scans read 64-bit version numbers, and it needs a
+/// 128-bit compare-and-swap.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tuned;
+
+/// The paper's algorithm, from single-writer registers.
+///
+/// A scan touches no cell value and no growing counter: if there are finitely many answers, all
+/// that it reads and writes has finitely many states. Every operation allocates and pins the
+/// reclaimer, and memory is at least quadratic in the number of cells.
+///
+/// The worst case is O(n²) steps, where the paper has O(n log n). The paper's bound needs Attiya
+/// and Rachman's bounded snapshot for the flags, and this crate uses that of Afek et al.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[doc(alias = "Amram")]
+pub struct BoundedFlags;
+
+impl Algorithm for Tuned {}
+impl Algorithm for BoundedFlags {}

@@ -1,0 +1,72 @@
+//! What the flags look like from inside.
+
+use std::collections::HashSet;
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
+
+use prims::epoch::Guard;
+use rand::{RngExt, SeedableRng};
+
+use super::RankedFlags;
+use super::flag::{self, Sums};
+use crate::engine::Engine;
+use crate::view::{Entry, View};
+
+/// An engine whose cells hold ever larger numbers, and whose answer is their sum modulo 3.
+struct Rig {
+    engine: RankedFlags<u64, u64>,
+    writers: Vec<(Sums, View<u64>)>,
+    stores: u64,
+}
+
+impl Rig {
+    fn new(len: usize) -> Self {
+        let cells: Vec<_> = (0..len).map(|_| Arc::new(Entry { version: 0, value: 0 })).collect();
+        let writers = (0..len).map(|_| (Sums::default(), View::new(len).unwrap())).collect();
+        Self { engine: RankedFlags::new(&cells, 0, 1).unwrap(), writers, stores: 0 }
+    }
+
+    fn store(&mut self, index: usize) {
+        self.stores += 1;
+        let entry = Arc::new(Entry { version: self.stores, value: self.stores });
+        let (sums, view) = &mut self.writers[index];
+        self.engine.store(index, entry, sums, view, &|cells| cells.iter().sum::<u64>() % 3);
+    }
+}
+
+#[test]
+fn flags_are_ordered_by_their_sums_through_all_colours_and_timestamps() {
+    let mut rng = testkit::Rng::seed_from_u64(testkit::seed());
+    for len in [2, 3, 5] {
+        let mut rig = Rig::new(len);
+        let mut met = HashSet::new();
+        for _ in 0..2000 {
+            rig.store(rng.random_range(0..len));
+            let guard = Guard::new();
+            let flags = rig.engine.flags.scan(len, &guard);
+            let rank = |index: usize| (rig.writers[index].0.last(), index);
+            for (i, j) in (0..len).flat_map(|i| (0..i).flat_map(move |j| [(i, j), (j, i)])) {
+                assert_eq!(flag::older(&flags, i, j), rank(i) < rank(j), "{i}, {j}: {flags:?}");
+                met.insert((flags[i].colour, flags[i].peers[j].timestamp));
+            }
+        }
+        assert_eq!(met.len(), 3 * 9, "every colour meets every timestamp");
+    }
+}
+
+/// A counter or a cell's value anywhere in `flags` would make every state a new one.
+#[test]
+fn all_that_a_scan_touches_comes_round_again() {
+    let (mut rig, hasher) = (Rig::new(3), RandomState::new());
+    let mut states = |rounds: usize| -> HashSet<u64> {
+        let round = |turn| {
+            rig.store([0, 1, 1, 2, 0][turn % 5]);
+            rig.engine.scan(&mut rig.engine.scanner(0));
+            hasher.hash_one(&rig.engine.flags)
+        };
+        (0..rounds).map(round).collect()
+    };
+    let early = states(1000);
+    assert!(early.len() > 5, "the hash sees the flags change");
+    assert!(states(5000).is_subset(&early));
+}

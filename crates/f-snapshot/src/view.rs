@@ -1,0 +1,54 @@
+//! A cell's contents, and a writer's private copy of all cells.
+
+use prims::{Error, limits};
+
+/// One stored value. It never changes.
+pub struct Entry<T> {
+    /// Differs between any two entries of one cell.
+    pub version: u64,
+    pub value: T,
+}
+
+/// Clones of the cells as a writer last saw them, side by side as the function wants them.
+pub struct View<T> {
+    /// Has room for every cell, and fills up during the first store.
+    values: Vec<T>,
+    /// The version of each of `values`, or `TORN`.
+    versions: Vec<u64>,
+}
+
+/// No entry's version: the value was being overwritten when user code panicked.
+const TORN: u64 = u64::MAX;
+
+impl<T: Clone> View<T> {
+    pub fn new(len: usize) -> Result<Self, Error> {
+        Ok(Self { values: limits::with_capacity(len)?, versions: limits::with_capacity(len)? })
+    }
+
+    /// Takes in one entry per cell, and clones only those that have changed.
+    #[inline]
+    pub fn update<'a>(&mut self, entries: impl Iterator<Item = &'a Entry<T>>)
+    where
+        T: 'a,
+    {
+        for (index, entry) in entries.enumerate() {
+            match self.versions.get_mut(index) {
+                Some(version) if *version == entry.version => {}
+                Some(version) => {
+                    *version = TORN;
+                    self.values[index].clone_from(&entry.value);
+                    *version = entry.version;
+                }
+                None => {
+                    self.values.push(entry.value.clone());
+                    self.versions.push(entry.version);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+}

@@ -1,0 +1,135 @@
+//! This crate's algorithms, as the verification kit sees them.
+
+pub mod inner;
+
+use std::sync::Arc;
+
+use f_snapshot::algorithm::{Algorithm, BoundedFlags, Tuned};
+use f_snapshot::{Snapshot, Value};
+use testkit::{
+    Op, Reads, Ret, Role, Sample, Shape, Subject, Tracked, Values, Writes, handle, object,
+};
+
+/// A function to test with.
+pub trait Function: 'static {
+    type Cell: Sample;
+    type Answer: Value;
+    const NAME: &'static str;
+    const READS: Reads;
+
+    fn apply(cells: &[Self::Cell]) -> Self::Answer;
+    fn ret(answer: Self::Answer) -> Ret;
+}
+
+/// Plain cells, and an inline answer.
+pub struct Fold;
+
+impl Function for Fold {
+    type Cell = u64;
+    type Answer = u64;
+    const NAME: &'static str = "fold";
+    const READS: Reads = Reads::Folded;
+
+    fn apply(cells: &[u64]) -> u64 {
+        testkit::fold(cells.iter().copied())
+    }
+
+    fn ret(answer: u64) -> Ret {
+        Ret::Value(answer)
+    }
+}
+
+/// Cells that count their drops, and an `Arc` answer that holds them all.
+pub struct Identity;
+
+impl Function for Identity {
+    type Cell = Tracked;
+    type Answer = Arc<Vec<Tracked>>;
+    const NAME: &'static str = "identity";
+    const READS: Reads = Reads::Whole;
+
+    fn apply(cells: &[Tracked]) -> Self::Answer {
+        Arc::new(cells.to_vec())
+    }
+
+    fn ret(answer: Self::Answer) -> Ret {
+        Ret::view(&*answer)
+    }
+}
+
+/// `store` and `scan` are the documented bounds, given n and the number of scanners.
+fn snapshot<F: Function, A: Algorithm>(
+    store: fn(u64, u64) -> u64,
+    scan: fn(u64) -> u64,
+) -> Subject {
+    let bound = move |shape: Shape, op: &Op| match op {
+        Op::Store(..) => store(shape.cells as u64, shape.scanners as u64),
+        _ => scan(shape.cells as u64),
+    };
+    let build = |shape: Shape, values: Values| {
+        let initial = values.initial(shape);
+        let cells = Snapshot::with_algorithm(initial, shape.scanners, F::apply, A::default())?;
+        Ok(object(move |role| match role {
+            Role::Writer(index) => {
+                let mut writer = cells.writer(index)?;
+                Ok(storing(&values, move |value| writer.store(value)))
+            }
+            Role::Scanner(_) => {
+                let mut scanner = cells.scanner()?;
+                Ok(handle(move |_| F::ret(scanner.scan())))
+            }
+        }))
+    };
+    Subject::new(format!("{:?}<{}>", A::default(), F::NAME), Writes::Own, F::READS, bound, build)
+}
+
+/// The handle of a writer that owns its cell.
+fn storing<T: Sample>(
+    values: &Values,
+    mut store: impl FnMut(T) + Send + 'static,
+) -> testkit::Handle {
+    let values = values.clone();
+    handle(move |op| {
+        let Op::Store(_, value) = *op else { panic!("{op:?} is no store") };
+        store(values.make(value));
+        Ret::Done
+    })
+}
+
+pub fn tuned<F: Function>() -> Subject {
+    let mut paths = vec![
+        "published at the second try",
+        "helped",
+        "overtaken while reading",
+        "overtaken while computing",
+        "lost an announcement",
+        "a change is pending",
+    ];
+    // Each `Arc` answer is a new one.
+    paths.extend((F::READS == Reads::Folded).then_some("same answer"));
+    Subject { paths, ..snapshot::<F, Tuned>(|n, _| 4 * n + 11, |_| 2) }
+}
+
+pub fn bounded_flags<F: Function>() -> Subject {
+    let store = |n, scanners| 4 * inner::round_scan(n) + 6 + inner::handshake_update(n, scanners);
+    let paths = ["case 1", "case 2", "case 3", "colours wrapped", "timestamps wrapped"];
+    Subject {
+        paths: [&paths[..], &inner::HANDSHAKE_PATHS, &["went right"]].concat(),
+        preemptions: 1,
+        effort: 10,
+        ..snapshot::<F, BoundedFlags>(store, inner::handshake_scan)
+    }
+}
+
+/// Calls `$suite!` with each marker, for inline and for `Arc` answers.
+#[macro_export]
+macro_rules! for_each_subject {
+    ($suite:path) => {
+        $suite! {
+            tuned_fold => adapter::tuned::<adapter::Fold>(),
+            tuned_identity => adapter::tuned::<adapter::Identity>(),
+            bounded_flags_fold => adapter::bounded_flags::<adapter::Fold>(),
+            bounded_flags_identity => adapter::bounded_flags::<adapter::Identity>(),
+        }
+    };
+}
