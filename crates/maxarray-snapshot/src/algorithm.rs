@@ -39,7 +39,7 @@ pub struct Tuned;
 /// on, and peaks at O(n² log n): over 100 MB at 256 cells, and some gigabytes at 1,024.
 ///
 /// Recent views are kept for slow operations, and with them replaced values. Such a value goes when
-/// later stores have pushed those views out, which 2n + 3 stores to its cell do if no other store
+/// later stores have pushed those views out, which 2n + 2 stores to its cell do if no other store
 /// overlaps them, or else with the object.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "UnLimSnapshot")]

@@ -150,17 +150,21 @@ impl Unbounded {
     fn attempt(&self, caller: &mut Caller, guard: &Guard) -> Option<Pair> {
         let bits = self.window_bits;
         let mut read = |side| self.read(caller, side, guard);
-        let [before, left, right] = [Side::Right, Side::Left, Side::Right].map(&mut read);
+        let before = read(Side::Right);
+        mark("began an attempt");
+        let (left, right) = (read(Side::Left), read(Side::Right));
         let high = Pair { left: left >> bits, right: right >> bits };
         if before >> bits != high.right {
             mark("the right side moved on");
             return None;
         }
 
+        mark("chose a window");
         let window = self.window(high.left + high.right, guard)?;
         window.update(Side::Left, left, guard);
         window.update(Side::Right, right, guard);
         let low = window.scan(guard);
+        mark("scanned the window");
         let still =
             read(Side::Left) >> bits == high.left && read(Side::Right) >> bits == high.right;
         still.then_some(Pair {

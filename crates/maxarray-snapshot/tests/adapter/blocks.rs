@@ -193,6 +193,6 @@ pub fn unbounded_array() -> Subject {
         let sizes = bounds::cramped((shape.writers + shape.scanners) as u64, INCREMENT.into());
         (sizes.array_scan(), sizes.register_read() + sizes.array_update())
     };
-    let paths = vec!["the right side moved on", "the window was gone", "borrowed a pair"];
+    let paths = vec!["the right side moved on", "the window was gone"];
     Subject { paths, ..block::<2>("MaxArray", increments::<2>, steps, build) }
 }

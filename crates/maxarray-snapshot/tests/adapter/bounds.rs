@@ -31,7 +31,7 @@ pub fn bounded_array_scan(bits: u64) -> u64 {
 
 impl Sizes {
     pub fn register_read(self) -> u64 {
-        4 * self.callers + 2 * self.segment_bits + 12
+        4 * self.callers + 2 * self.segment_bits + 6
     }
 
     pub fn register_write(self) -> u64 {

@@ -66,6 +66,6 @@ pub fn read_write<T: Sample>() -> Subject {
 }
 
 pub fn cramped<T: Sample>() -> Subject {
-    let paths = ["the right side moved on", "the window was gone", "borrowed a pair"];
+    let paths = ["the right side moved on", "the window was gone"];
     paper::<T>(Cramped, bounds::cramped, &paths)
 }

@@ -2,6 +2,8 @@
 
 #[path = "../adapter/mod.rs"]
 mod adapter;
+mod interface;
+mod memory;
 
 use adapter::blocks;
 use testkit::Tracked;

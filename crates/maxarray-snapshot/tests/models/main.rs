@@ -3,16 +3,34 @@
 
 #[path = "../adapter/mod.rs"]
 mod adapter;
+mod arrays;
+mod registers;
+mod steps;
+mod trees;
 
 use adapter::blocks;
-use testkit::Tracked;
+use testkit::{Subject, Tracked};
+
+/// A preemption bound that `--deep` does not raise, where one more would take many minutes.
+fn at_any_depth(preemptions: usize) -> usize {
+    preemptions - usize::from(testkit::deep())
+}
+
+/// Freezing costs the square of a program's steps, so long operations get the fewest programs.
+fn few_programs(subject: Subject) -> Subject {
+    Subject { effort: 3, ..subject }
+}
 
 testkit::models! {
     tuned => adapter::tuned::<Tracked>(),
-    read_write => adapter::read_write::<Tracked>(),
 }
 
-testkit::suite!(model, cramped, adapter::cramped::<Tracked>(), shuttle frozen flat_out);
+testkit::suite!(model, tuned_u64, adapter::tuned::<u64>(), loom shuttle);
+testkit::suite!(model, read_write, adapter::read_write::<Tracked>(),
+    loom shuttle flat_out stalls steps);
+testkit::suite!(model, cramped, adapter::cramped::<Tracked>(), shuttle flat_out);
+testkit::suite!(model, read_write_few, few_programs(adapter::read_write::<Tracked>()), frozen);
+testkit::suite!(model, cramped_few, few_programs(adapter::cramped::<Tracked>()), frozen);
 
 testkit::suite!(model, word_register, blocks::word_register(), shuttle frozen flat_out);
 testkit::suite!(model, bounded_register, blocks::bounded_register(), shuttle frozen flat_out);

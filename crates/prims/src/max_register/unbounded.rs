@@ -81,11 +81,11 @@ impl UnboundedMaxRegister {
         }
     }
 
-    /// The largest value written. With n writers it takes at most 4n + 2·`bits` + 12 steps, and
-    /// while nobody writes at most 2·`bits` + 6, however old the cursor.
+    /// The largest value written. With n writers it takes at most 4n + 2·`bits` + 6 steps, and
+    /// while nobody writes at most 2·`bits` + 9, however old the cursor.
     #[doc(alias = "ReadMax")]
     pub fn read(&self, cursor: &mut Cursor, guard: &Guard) -> u64 {
-        for _ in 0..self.notes.len().max(3) {
+        for _ in 0..self.notes.len() {
             if let Some(value) = self.try_read(cursor, guard) {
                 return value;
             }

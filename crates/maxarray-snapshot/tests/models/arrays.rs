@@ -1,0 +1,114 @@
+//! The max arrays: every short race, and the schedules that break them as printed.
+
+use maxarray_snapshot::max_array::Side::{self, Left, Right};
+use testkit::Op::{Scan, WriteMax};
+use testkit::model::{self, Go};
+use testkit::{Op, Ret, Scenario};
+
+use crate::adapter::blocks::{self, raise};
+use crate::at_any_depth;
+
+#[test]
+fn bounded_loom() {
+    let subject = blocks::bounded_array();
+    let both = [WriteMax(1, 3), WriteMax(0, 5), WriteMax(1, 6)];
+    let scenario = Scenario::new(&subject, 2, &[&both], &[&[Scan, Scan]]);
+    model::loom_on(&subject, "one writer", &scenario, at_any_depth(2));
+    let scenario = Scenario::new(&subject, 2, &[&[WriteMax(0, 5)], &[WriteMax(1, 4)]], &[&[Scan]]);
+    model::loom_on(&subject, "a writer on each side", &scenario, at_any_depth(2));
+}
+
+/// Without the scan that the authors' erratum adds to the right update, this returns (1, 0).
+#[test]
+fn a_right_update_carries_its_value_down() {
+    let subject = blocks::bounded_array();
+    let scenario = Scenario::new(&subject, 2, &[&[WriteMax(1, 1), WriteMax(0, 1)]], &[&[Scan]]);
+    let history = model::script(&subject, "erratum", &scenario, &[Go::Until(1, "read a switch")]);
+    assert_eq!(history.of(1).next().unwrap().ret, Ret::View(vec![1, 1]));
+}
+
+/// Without the second read, a scan that stalls before the first switch returns (4, 0).
+#[test]
+fn a_scan_reads_the_tail_again_before_it_turns_right() {
+    let subject = blocks::bounded_array();
+    let scenario = Scenario::new(&subject, 2, &[&[WriteMax(1, 1), WriteMax(0, 4)]], &[&[Scan]]);
+    model::frozen_on(&subject, "stale tail", &scenario);
+}
+
+#[test]
+fn unbounded_loom() {
+    let subject = blocks::unbounded_array();
+    let both = [raise(Right, 1), raise(Left, 2), raise(Right, 2)];
+    let scenario = Scenario::new(&subject, 2, &[&both], &[&[Scan]]);
+    let tally = model::loom_on(&subject, "one writer", &scenario, at_any_depth(2));
+    tally.assert_passed(&["the right side moved on", "the window was gone"]);
+    let scenario = Scenario::new(&subject, 2, &[&[raise(Left, 1)], &[raise(Right, 2)]], &[&[Scan]]);
+    model::loom_on(&subject, "a writer on each side", &scenario, 1);
+}
+
+/// Updates that each move the high bits of `side`.
+fn ascent(side: Side) -> Vec<Op> {
+    vec![raise(side, blocks::INCREMENT.into()); 12]
+}
+
+/// In print, only a failure of line 18 counts towards help.
+#[test]
+fn a_scan_is_helped_wherever_its_attempts_fail() {
+    let subject = blocks::unbounded_array();
+    for (side, stall) in
+        [(Right, "began an attempt"), (Left, "chose a window"), (Left, "scanned the window")]
+    {
+        let scenario = Scenario::new(&subject, 2, &[&ascent(side)], &[&[Scan]]);
+        // With two handles, it reads the offers after every second failure.
+        let mut script = [Go::Until(1, stall), Go::Ops(0, 1)].repeat(4);
+        script.push(Go::Finish(1));
+        let history = model::script(&subject, &format!("starved: {stall}"), &scenario, &script);
+        assert_eq!(
+            (history.marked("an attempt failed"), history.marked("borrowed a pair")),
+            (4, 1)
+        );
+    }
+}
+
+/// Writer 0 has made offers before the scan begins, and stalls with one more in hand. Comparing
+/// with zeros, as in print, would borrow the first kind, and accepting one new offer the second.
+#[test]
+fn a_scan_borrows_no_pair_from_before_its_call() {
+    let subject = blocks::unbounded_array();
+    let scenario = Scenario::new(&subject, 2, &[&[Scan], &ascent(Right)], &[&[Scan]]);
+    let fail = [Go::Until(2, "began an attempt"), Go::Ops(1, 1)];
+    let script = |stall| {
+        let opening = [Go::Steps(0, stall), Go::Ops(1, 1)];
+        [&opening[..], &fail.repeat(4), &[Go::Finish(0)], &fail.repeat(2), &[Go::Finish(2)]]
+            .concat()
+    };
+    let scenario = scenario.after(0, &[Scan, Scan]);
+    let tally = model::sweep(&subject, "stale offer", &scenario, (0..50).map(script));
+    assert_eq!(tally.marks["borrowed a pair"], 50);
+}
+
+/// Without line 5, the scan that stalls with the old left value takes the new right one from a
+/// scan that saw both, or the other way round.
+#[test]
+fn an_update_ends_with_a_scan() {
+    let subject = blocks::unbounded_array();
+    for (first, second) in [(Left, Right), (Right, Left)] {
+        let updates = [raise(first, 1), raise(second, 1)];
+        let scenario = Scenario::new(&subject, 2, &[&updates], &[&[Scan], &[Scan]]);
+        let script = |a, b| vec![Go::Steps(1, a), Go::Finish(0), Go::Steps(2, b), Go::Finish(1)];
+        let scripts = (1..25).flat_map(|a| (1..25).map(move |b| script(a, b)));
+        model::sweep(&subject, &format!("{first:?} then {second:?}"), &scenario, scripts);
+    }
+}
+
+/// The writers stall in mid-update too, with the scanner's pace swept against theirs.
+#[test]
+fn slow_scans_beside_two_fast_writers() {
+    let subject = blocks::unbounded_array();
+    let [left, right] = [Left, Right].map(|side| [ascent(side), ascent(side)].concat());
+    let scenario = Scenario::new(&subject, 2, &[&left, &right], &[&[Scan, Scan, Scan]]);
+    let script =
+        |slow, fast| [Go::Steps(2, slow), Go::Steps(0, fast), Go::Steps(1, fast + 7)].repeat(200);
+    let scripts = (1..=12).flat_map(|slow| (20..80).step_by(6).map(move |fast| script(slow, fast)));
+    model::sweep(&subject, "slow scans", &scenario, scripts).assert_passed(&["borrowed a pair"]);
+}
