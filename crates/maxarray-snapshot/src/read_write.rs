@@ -164,7 +164,6 @@ impl<T: Send + Sync + 'static> Engine<T> for Tree<T> {
         writer.count += 1;
         // Nobody else writes this ring, so it cannot be overtaken.
         let _ = self.cells[index].get_or_create(writer.count, guard, |_| Arc::clone(&value));
-        drop(value);
         match self.climb(index, writer, guard) {
             Some(count) => self.published.write(index, count, guard),
             None => mark("carried by another writer"),

@@ -87,8 +87,7 @@ fn a_scan_borrows_no_pair_from_before_its_call() {
     assert_eq!(tally.marks["borrowed a pair"], 50);
 }
 
-/// Without line 5, the scan that stalls with the old left value takes the new right one from a
-/// scan that saw both, or the other way round.
+/// Without line 5 neither update reaches the window, and a stalled scan can find the second alone.
 #[test]
 fn an_update_ends_with_a_scan() {
     let subject = blocks::unbounded_array();
@@ -111,4 +110,23 @@ fn slow_scans_beside_two_fast_writers() {
         |slow, fast| [Go::Steps(2, slow), Go::Steps(0, fast), Go::Steps(1, fast + 7)].repeat(200);
     let scripts = (1..=12).flat_map(|slow| (20..80).step_by(6).map(move |fast| script(slow, fast)));
     model::sweep(&subject, "slow scans", &scenario, scripts).assert_passed(&["borrowed a pair"]);
+}
+
+/// Without line 18, one scan returns (1, 1) from the old window and the other (2, 0) from the new.
+#[test]
+fn a_scan_checks_the_high_bits_again_after_its_window() {
+    let subject = blocks::unbounded_array();
+    let writers: [&[Op]; 2] = [&[raise(Left, 1)], &[raise(Right, 1)]];
+    let scenario = Scenario::new(&subject, 2, &writers, &[&[Scan], &[Scan]]);
+    let [left, right, scan] = [0, 1, 2].map(|thread| Go::Until(thread, "began an attempt"));
+    let script = |stall| {
+        let other_scan = Go::Until(3, "chose a window");
+        vec![scan, Go::Steps(2, stall), left, other_scan, right, Go::Finish(2), Go::Finish(3)]
+    };
+    model::sweep(
+        &subject,
+        "two windows",
+        &scenario.after(0, &[raise(Left, 1)]),
+        (0..8).map(script),
+    );
 }
