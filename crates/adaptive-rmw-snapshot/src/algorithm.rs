@@ -1,0 +1,68 @@
+//! The algorithms that a [`Snapshot`](crate::Snapshot) can run.
+//!
+//! Both have the same behaviour, and differ in cost. Each keeps a ring of Δ past values per cell,
+//! where Δ is O(n log n) for n = `max_scanners`. A step is one access to shared memory.
+//!
+//! | | [`Tuned`] | [`RecordAfterWrite`], helping rate r |
+//! |---|---|---|
+//! | Steps of a click | at most 5 | at most 5 |
+//! | Steps of a cell operation | 3, or at most 50 after a click | at most 48r + 73 |
+//! | Steps of an observe | at most ⌈log₂ Δ⌉ + 51 | at most 5⌈log₂ Δ⌉ + 48r + 84 |
+//! | Δ for n = 1, 2, 4, 8, 64 | 2, 2, 8, 24, 256 | 5, 8, 14, 34, 386 (r = 1) |
+//! | Bytes per cell for the same n | 80, 96, 288, 672, 6,176 | at most 200, 312, 536, 1,112, 10,328 |
+//!
+//! ```
+//! use adaptive_rmw_snapshot::{Snapshot, algorithm::RecordAfterWrite};
+//!
+//! let cells = Snapshot::with_algorithm([1, 2, 3], 8, RecordAfterWrite::with_helping_rate(3))?;
+//! let mut scanner = cells.scanner()?;
+//! cells.store(0, 7);
+//! assert_eq!(scanner.observe(0), 1);
+//! # Ok::<(), adaptive_rmw_snapshot::Error>(())
+//! ```
+
+use std::fmt::Debug;
+
+use crate::engine::Build;
+
+/// A marker of this module. The trait is sealed.
+pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
+
+/// The fastest correct configuration, and the default. What it does inside may change.
+///
+/// It copies a cell before the first operation that follows a click, and otherwise only checks
+/// that there has been none. With inline values it never allocates after construction, and never
+/// pins the reclaimer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tuned;
+
+/// The paper's Algorithm 1: every operation records the cell's value afterwards.
+///
+/// Every cell operation and observe allocates and pins the reclaimer, even with inline values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RecordAfterWrite {
+    pub(crate) helping_rate: usize,
+}
+
+impl RecordAfterWrite {
+    /// Makes each record come with `rate + 1` steps of some scanner's search. This is the paper's
+    /// Δ′, and 1 by default. A higher rate makes operations longer and the rings shorter.
+    ///
+    /// For a rate above 64 the constructor returns [`Error::TooLarge`](crate::Error::TooLarge).
+    #[must_use]
+    pub const fn with_helping_rate(rate: usize) -> Self {
+        Self { helping_rate: rate }
+    }
+}
+
+impl Default for RecordAfterWrite {
+    fn default() -> Self {
+        Self::with_helping_rate(1)
+    }
+}
+
+impl Algorithm for Tuned {}
+impl Algorithm for RecordAfterWrite {}
+
+#[cfg(snapshot_model)]
+pub use crate::engine::short_ring::ShortRing;

@@ -1,0 +1,82 @@
+//! What a [`Snapshot`](crate::Snapshot) needs from an algorithm.
+//!
+//! Both algorithms apply operations straight to a *live* object, and keep *records* of it: copies
+//! of its state, each with a *stamp* from the clock that clicks read too. A cell's last few records
+//! stand in a *ring*, where a binary search finds the one that answers a click. Whoever makes a
+//! record also works on one scanner's search, taking the scanners in turn, so that each answer is
+//! saved before the ring overwrites it. They differ in when a record is made.
+
+use prims::Error;
+use prims::tagged::WideCas;
+
+use crate::clicks::Clicks;
+use crate::component::Component;
+
+/// Makes a marker's engine. Users cannot name this trait, which seals `Algorithm`.
+pub trait Build {
+    /// All the shared state.
+    type Engine<C: Component>: Engine<C>;
+
+    /// How many records a ring must hold (the paper's Δ).
+    fn ring_len(&self, scanners: usize) -> Result<usize, Error>;
+
+    /// An engine for these cells.
+    fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<Self::Engine<C>, Error>;
+}
+
+/// What an engine is built to.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    /// The paper's n. Writers need no identity, so they do not count.
+    pub scanners: usize,
+    pub ring_len: usize,
+    pub wide: WideCas,
+}
+
+/// The operations. The caller checks each index.
+pub trait Engine<C: Component>: Send + Sync + 'static {
+    /// The number of cells.
+    fn len(&self) -> usize;
+
+    /// Where scanners click.
+    fn clicks(&self) -> &Clicks;
+
+    /// Runs `operation` on a live object.
+    ///
+    /// Even a load comes through here: otherwise it could return a value that a later click by the
+    /// same thread contradicts.
+    fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C) -> R) -> R;
+
+    /// A cell's state at the last click of `scanner`, which got `stamp`.
+    fn observe(&self, scanner: usize, stamp: u64, index: usize) -> C::State;
+}
+
+/// ⌈log₂ `len`⌉: how often `len` candidates must be halved to leave one.
+pub fn halvings(len: usize) -> usize {
+    len.next_power_of_two().ilog2() as usize
+}
+
+#[cfg(snapshot_model)]
+pub mod short_ring {
+    use super::{Build, Component, Error, Plan};
+    use crate::algorithm::Algorithm;
+
+    /// `A` with one slot too few in each ring, so that the models can show the sizes to be needed.
+    /// Only a model build has it.
+    #[derive(Clone, Copy, Debug, Default)]
+    pub struct ShortRing<A>(pub A);
+
+    impl<A: Algorithm> Algorithm for ShortRing<A> {}
+
+    impl<A: Algorithm> Build for ShortRing<A> {
+        type Engine<C: Component> = A::Engine<C>;
+
+        fn ring_len(&self, scanners: usize) -> Result<usize, Error> {
+            Ok(self.0.ring_len(scanners)? - 1)
+        }
+
+        fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<A::Engine<C>, Error> {
+            self.0.build(live, plan)
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! The object and its scanners.
+
+use std::fmt;
+use std::sync::Arc;
+
+use prims::limits::{self, MAX_CELLS, MAX_HANDLES};
+use prims::slots::{Lease, Slots};
+use prims::tagged::WideCas;
+use prims::{Error, Value};
+
+use crate::algorithm::{Algorithm, Tuned};
+use crate::component::{Component, Content, Custom};
+use crate::engine::{Engine, Plan};
+
+/// An array of cells that any thread changes, and that [`Scanner`]s see as it was at their clicks.
+///
+/// Clones refer to the same array, which lives until the last clone and the last scanner are gone.
+///
+/// It has at most 2²⁶ cells and 65,536 scanners. Memory grows with both: the
+/// [`algorithm`](crate::algorithm) module has the bytes per cell.
+///
+/// # When a replaced `Arc` is dropped
+///
+/// Each cell keeps its last Δ records, and one answer for each scanner's slot, whether or not a
+/// scanner still wants them. A record goes after Δ more of that cell; a click and an observe of the
+/// cell make at least one. An answer goes when one is saved for a later click in that slot. What
+/// has gone, or was never recorded, is dropped as [`reclaim`](crate::reclaim) describes. Dropping
+/// the array lets go of everything.
+///
+/// # Threads
+///
+/// What cannot cross threads cannot be in a cell:
+///
+/// ```
+/// # use std::sync::{Arc, atomic::AtomicU8};
+/// # use adaptive_rmw_snapshot::Snapshot;
+/// Snapshot::new([Arc::new(Arc::new(1))], 1);
+/// Snapshot::new([Arc::new(AtomicU8::new(1))], 1);
+/// static TEXT: String = String::new();
+/// Snapshot::new([Arc::new(&TEXT)], 1);
+/// ```
+/// ```compile_fail,E0277
+/// # use std::{rc::Rc, sync::Arc};
+/// # use adaptive_rmw_snapshot::Snapshot;
+/// Snapshot::new([Arc::new(Rc::new(1))], 1);
+/// ```
+/// ```compile_fail,E0277
+/// # use std::{cell::Cell, sync::Arc};
+/// # use adaptive_rmw_snapshot::Snapshot;
+/// Snapshot::new([Arc::new(Cell::new(1))], 1);
+/// ```
+/// ```compile_fail,E0597
+/// # use std::sync::Arc;
+/// # use adaptive_rmw_snapshot::Snapshot;
+/// let text = String::new();
+/// Snapshot::new([Arc::new(&text)], 1);
+/// ```
+pub struct Snapshot<T: Content, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
+
+struct Shared<T: Content, A: Algorithm> {
+    engine: A::Engine<T::Live>,
+    scanners: Slots<()>,
+}
+
+impl<T: Content> Snapshot<T> {
+    /// An array with these cells, for up to `max_scanners` scanners at once.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooSmall`] if `max_scanners` is zero, [`Error::TooLarge`] past the
+    /// [limits](Snapshot), [`Error::OutOfMemory`], and [`Error::NoWideCas`].
+    pub fn new(initial: impl IntoIterator<Item = T>, max_scanners: usize) -> Result<Self, Error> {
+        Self::with_algorithm(initial, max_scanners, Tuned)
+    }
+}
+
+impl<T: Content, A: Algorithm> Snapshot<T, A> {
+    /// As [`new`](Snapshot::new), with a marker from [`algorithm`](crate::algorithm).
+    ///
+    /// # Errors
+    ///
+    /// As for `new`, and [`Error::TooLarge`] for a helping rate above 64.
+    pub fn with_algorithm(
+        initial: impl IntoIterator<Item = T>,
+        max_scanners: usize,
+        algorithm: A,
+    ) -> Result<Self, Error> {
+        limits::check_count("max_scanners", max_scanners, MAX_HANDLES)?;
+        let ring_len = algorithm.ring_len(max_scanners)?;
+        let plan = Plan { scanners: max_scanners, ring_len, wide: WideCas::detect()? };
+        let live = limits::collect_cells(initial.into_iter().map(T::into_live), MAX_CELLS)?;
+        let engine = algorithm.build(live, plan)?;
+        let scanners = Slots::new("scanner", max_scanners, |_| Ok(()))?;
+        Ok(Self(Arc::new(Shared { engine, scanners })))
+    }
+
+    /// Takes a scanner's slot, in O(`max_scanners`) steps, and clicks. Dropping the scanner gives
+    /// the slot back.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoFreeHandle`] if `max_scanners` other scanners exist, or are being taken or
+    /// dropped.
+    pub fn scanner(&self) -> Result<Scanner<T, A>, Error> {
+        let slot = self.0.scanners.claim()?;
+        let stamp = self.0.engine.clicks().click(slot.index());
+        Ok(Scanner { slot, stamp, shared: Arc::clone(&self.0) })
+    }
+
+    /// The most scanners that can exist at once.
+    #[must_use]
+    pub fn max_scanners(&self) -> usize {
+        self.0.scanners.limit()
+    }
+
+    prims::length!(|this| this.0.engine.len());
+
+    #[inline]
+    #[track_caller]
+    fn apply<R>(&self, index: usize, operation: impl FnOnce(&T::Live) -> R) -> R {
+        limits::check_index(index, self.len());
+        self.0.engine.invoke(index, operation)
+    }
+}
+
+impl<T: Value, A: Algorithm> Snapshot<T, A> {
+    prims::cell_operations!(&self);
+}
+
+impl<C: Component, A: Algorithm> Snapshot<Custom<C>, A> {
+    /// Runs `operation` on the cell's object, and returns its result. See [`Component`] for an
+    /// example.
+    ///
+    /// The closure should call one operation of the object, since a click can fall between two. If
+    /// it panics after a change, the change stays, and is ordered with clicks as if the call were
+    /// still running: clicks see it from the cell's next operation at the latest.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range. Nothing has changed then.
+    #[inline]
+    #[track_caller]
+    pub fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C) -> R) -> R {
+        self.apply(index, operation)
+    }
+}
+
+impl<T: Content, A: Algorithm> Clone for Snapshot<T, A> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+/// Reads the cells of a [`Snapshot`] as they were at its last click.
+///
+/// It can move between threads, and keeps the array alive. Holding it costs no memory, and delays
+/// nobody.
+pub struct Scanner<T: Content, A: Algorithm = Tuned> {
+    slot: Lease<()>,
+    /// The stamp of the last click.
+    stamp: u64,
+    shared: Arc<Shared<T, A>>,
+}
+
+impl<T: Content, A: Algorithm> Scanner<T, A> {
+    /// Takes a snapshot of all cells, in place of the last one, in O(1) steps.
+    #[inline]
+    #[doc(alias = "scan")]
+    pub fn click(&mut self) {
+        self.stamp = self.shared.engine.clicks().click(self.slot.index());
+    }
+
+    /// What the cell held at the last click, in O(log `max_scanners`) steps.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range. Nothing has changed then.
+    #[inline]
+    #[must_use]
+    #[track_caller]
+    pub fn observe(&mut self, index: usize) -> T::State {
+        limits::check_index(index, self.len());
+        self.shared.engine.observe(self.slot.index(), self.stamp, index)
+    }
+
+    prims::length!(|this| this.shared.engine.len());
+}
+
+impl<T: Content, A: Algorithm> fmt::Debug for Snapshot<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut this = f.debug_struct("Snapshot");
+        this.field("len", &self.len()).field("max_scanners", &self.max_scanners()).finish()
+    }
+}
+
+impl<T: Content, A: Algorithm> fmt::Debug for Scanner<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scanner").field("len", &self.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,160 @@
+//! The tuned algorithm: copy before write.
+//!
+//! It is in no paper. It joins the ring and the helping of Bashari, Chan and Woelfel to the idea of
+//! Jayanti, Jayanti and Jayanti's `MemSnap`: copy a cell only when a click needs it. The full
+//! argument is in `docs/algorithms/adaptive-rmw-snapshot.md`.
+//!
+//! Only clicks tick the clock. A record is a reading of the clock, its stamp, and *then* a copy of
+//! the live object. **The answer to a click is the first record stamped at or after it.** Before an
+//! operation touches the live object, it makes sure of a record stamped with the time at which it
+//! began, or later. So an operation that a record includes began before every click which that
+//! record answers, and one that it leaves out was applied after them all.
+//!
+//! Invariants:
+//! - Stamps rise strictly with the records' numbers, so no tagged register repeats its contents.
+//! - Record j + 1 comes to exist by one compare-and-swap on slot (j + 1) mod Δ, by a thread that has
+//!   seen `newest` name record j and has then visited scanner j mod n.
+//! - The answer to a scanner's last click is saved before its slot is overwritten (see `search`).
+
+mod search;
+
+use prims::epoch::Guard;
+use prims::register::Register;
+use prims::sync::mark;
+use prims::tagged::{Tagged, TaggedRegister};
+use prims::{Error, Value, limits};
+
+use self::search::{Newest, Searches};
+use crate::algorithm::Tuned;
+use crate::clicks::Clicks;
+use crate::component::Component;
+use crate::engine::{Build, Engine, Plan};
+use crate::table::{Table, answer, wrap};
+
+/// The first attempt may end in a record that was stamped too early. Whoever makes the next one
+/// reads the clock after that.
+const ATTEMPTS: usize = 2;
+
+pub struct CopyBeforeWrite<C: Component> {
+    clicks: Clicks,
+    cells: Box<[Cell<C>]>,
+    rings: Table<<C::State as Value>::Spare>,
+    searches: Searches<C::State>,
+}
+
+/// Aligned so that a cell of one word never straddles two cache lines.
+#[repr(align(32))]
+struct Cell<C> {
+    live: C,
+    /// A stamp that `newest` has had. It spares the quiet path a 128-bit load, which is a function
+    /// call on x86-64 and a write on some processors. A race can set it back, which only sends the
+    /// next operation the long way.
+    covered: Register<u64>,
+    /// The number of the last record or the one before, tagged with its stamp. Record 0 is
+    /// notional: its stamp is 0, so it answers no click.
+    newest: TaggedRegister<u64>,
+}
+
+impl Build for Tuned {
+    type Engine<C: Component> = CopyBeforeWrite<C>;
+
+    fn ring_len(&self, scanners: usize) -> Result<usize, Error> {
+        Ok(search::ring_len(scanners))
+    }
+
+    fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<CopyBeforeWrite<C>, Error> {
+        let blanks = limits::array(live.len(), |index| live[index].read().blank())?;
+        let rings = Table::new(live.len(), plan.ring_len, plan.wide, |i, _| blanks[i].clone())?;
+        let searches = Searches::new(&blanks, plan)?;
+        let mut cells = limits::with_capacity(live.len())?;
+        cells.extend(live.into_iter().map(|live| Cell {
+            live,
+            covered: Register::new(0),
+            newest: TaggedRegister::new(0, 0, plan.wide),
+        }));
+        let clicks = Clicks::new(plan.scanners)?;
+        Ok(CopyBeforeWrite { clicks, cells: cells.into_boxed_slice(), rings, searches })
+    }
+}
+
+impl<C: Component> Engine<C> for CopyBeforeWrite<C> {
+    #[inline]
+    fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    #[inline]
+    fn clicks(&self) -> &Clicks {
+        &self.clicks
+    }
+
+    #[inline]
+    fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C) -> R) -> R {
+        let cell = &self.cells[index];
+        let now = self.clicks.now();
+        if cell.covered.load() < now {
+            self.cover(index, now);
+        }
+        mark("covered");
+        operation(&cell.live)
+    }
+
+    /// Reading the live object in place of a record would be wrong: an operation that began before
+    /// the click may yet be applied, and a later record would then give another answer.
+    #[inline]
+    fn observe(&self, scanner: usize, stamp: u64, index: usize) -> C::State {
+        let newest = self.cover(index, stamp);
+        answer(self.searches.find(index, self.rings.row(index), newest, scanner, stamp))
+    }
+}
+
+impl<C: Component> CopyBeforeWrite<C> {
+    /// Makes sure of a record stamped at or after `time`, a past reading of the clock, and returns
+    /// one. Out of line, so that the quiet path stays two loads and a branch.
+    #[inline(never)]
+    fn cover(&self, index: usize, time: u64) -> Newest {
+        let (cell, guard) = (&self.cells[index], Guard::new());
+        let mut newest = cell.newest.peek(&guard);
+        for attempt in 0..ATTEMPTS {
+            if newest.tag >= time {
+                break;
+            }
+            mark(if attempt == 0 { "first attempt" } else { "second attempt" });
+            self.append(index, newest, &guard);
+            newest = cell.newest.peek(&guard);
+        }
+        if cell.covered.load() < newest.tag {
+            mark("about to note the stamp");
+            cell.covered.store(newest.tag);
+        }
+        newest.into()
+    }
+
+    /// Moves the cell's `newest` on from what was `seen`, unless another thread does.
+    #[inline]
+    fn append(&self, index: usize, seen: Tagged<'_, u64>, guard: &Guard) {
+        let (cell, ring, newest) = (&self.cells[index], self.rings.row(index), Newest::from(seen));
+        let slot = &ring[wrap(newest.number + 1, ring.len())];
+        let old = slot.peek(guard);
+        let stamp = if old.tag > newest.stamp {
+            mark("found the record made");
+            old.tag
+        } else {
+            self.searches.visit(index, ring, newest, &self.clicks, guard);
+            // The clock first: the copy must include all that ended before a click it answers.
+            let now = self.clicks.now();
+            mark("stamped");
+            let copy = cell.live.read();
+            mark("copied");
+            if slot.replace(old, copy.into(), now) {
+                mark(if old.tag == 0 { "filled a slot" } else { "overwrote a record" });
+                now
+            } else {
+                mark("lost the slot");
+                slot.tag()
+            }
+        };
+        // If the slot has gone round again, its stamp is the wrong one, but then this fails.
+        cell.newest.replace(seen, newest.number + 1, stamp);
+    }
+}

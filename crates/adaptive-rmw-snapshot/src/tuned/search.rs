@@ -1,0 +1,192 @@
+//! Finding the first record stamped at or after a click, and saving it before the ring loses it.
+//!
+//! The thread that makes record j + 1 first *visits* scanner j mod n. So the first visit that finds
+//! a record for the scanner's click comes fewer than n records after the answer, and the search
+//! has n candidates. Visitors halve them, two steps to a visit, and the last step saves the answer.
+//!
+//! The scanner takes no part in that. It searches the ring by itself, and then looks for a saved
+//! answer. If there is none yet, the ring held the answer all along, and so its search was right.
+//! The same goes for a visitor: if its step lands, the answer had not been saved before.
+
+use prims::epoch::Guard;
+use prims::sync::mark;
+use prims::tagged::Tagged;
+use prims::{Error, Inline, Value};
+
+use crate::clicks::Clicks;
+use crate::engine::{Plan, halvings};
+use crate::table::{Slot, Table, before, wrap};
+
+/// Two, so that the first visit gets a step in even if it loses one.
+const STEPS_PER_VISIT: usize = 2;
+
+/// Up to this many candidates, one step finds the answer, and there is no progress to keep.
+const ONE_STEP: usize = 2;
+
+/// The fewest slots that outlast a search: n for each visit that it may need.
+///
+/// In each register that a search writes, one step can be lost to a visitor that is still working
+/// for an earlier click. The scanner's shortcut needs two slots.
+pub fn ring_len(scanners: usize) -> usize {
+    let steps = if scanners <= ONE_STEP { 1 + 1 } else { halvings(scanners) + 2 };
+    (scanners * steps.div_ceil(STEPS_PER_VISIT)).max(2)
+}
+
+/// A record that was a cell's newest.
+#[derive(Clone, Copy)]
+pub struct Newest {
+    pub number: u64,
+    pub stamp: u64,
+}
+
+impl From<Tagged<'_, u64>> for Newest {
+    #[inline]
+    fn from(seen: Tagged<'_, u64>) -> Self {
+        Self { number: seen.value.get(), stamp: seen.tag }
+    }
+}
+
+/// For each cell and scanner, two registers. Each is tagged with the stamp of the click that it
+/// serves, and those tags never fall.
+pub struct Searches<T: Value> {
+    answers: Table<T::Spare>,
+    /// The candidates that are left. The rows are empty if one step is enough.
+    progress: Table<Packed>,
+}
+
+impl<T: Value> Searches<T> {
+    /// Searches for as many cells as there are `blanks`.
+    pub fn new(blanks: &[T::Spare], Plan { scanners, wide, .. }: Plan) -> Result<Self, Error> {
+        let kept = if scanners <= ONE_STEP { 0 } else { scanners };
+        Ok(Self {
+            answers: Table::new(blanks.len(), scanners, wide, |index, _| blanks[index].clone())?,
+            progress: Table::new(blanks.len(), kept, wide, |_, _| Packed::default())?,
+        })
+    }
+
+    /// The answer to the last click of `scanner`, for that scanner. It is no later than `newest`.
+    #[inline]
+    pub fn find(
+        &self,
+        index: usize,
+        ring: &[Slot<T>],
+        newest: Newest,
+        scanner: usize,
+        stamp: u64,
+    ) -> T::Spare {
+        let guard = Guard::new();
+        let last = wrap(newest.number, ring.len());
+        let mut window = Window::<T>::new(ring, last, ring.len(), &guard);
+        if window.record.tag == newest.stamp && ring[before(last, 1, ring.len())].tag() < stamp {
+            mark("took the shortcut");
+            return window.record.value.get();
+        }
+        while window.len > 1 {
+            window.halve(stamp, &guard);
+        }
+        let saved = self.answers.row(index)[scanner].peek(&guard);
+        if saved.tag == stamp {
+            mark("used a saved answer");
+            saved.value.get()
+        } else {
+            mark("searched the ring");
+            window.record.value.get()
+        }
+    }
+
+    /// Helps the scanner whose turn it is after record `newest`.
+    #[inline]
+    pub fn visit(
+        &self,
+        index: usize,
+        ring: &[Slot<T>],
+        newest: Newest,
+        clicks: &Clicks,
+        guard: &Guard,
+    ) {
+        let scanner = wrap(newest.number, clicks.scanners());
+        let stamp = clicks.help(scanner);
+        mark("visiting");
+        if stamp == 0 || stamp > newest.stamp {
+            return;
+        }
+        let answer = &self.answers.row(index)[scanner];
+        let progress = self.progress.row(index).get(scanner);
+        for _ in 0..STEPS_PER_VISIT {
+            let saved = answer.peek(guard);
+            if saved.tag >= stamp {
+                return;
+            }
+            let progress = progress.map(|register| (register, register.peek(guard)));
+            // After both loads, so that in each register at most one step for an old click lands
+            // after a new click, however many threads are asleep here.
+            if clicks.stamp(scanner) != stamp {
+                mark("the click was over");
+                return;
+            }
+            let mut window = match progress {
+                Some((_, seen)) if seen.tag == stamp => {
+                    Window::<T>::unpack(ring, seen.value.get(), guard)
+                }
+                _ => Window::new(ring, wrap(newest.number, ring.len()), clicks.scanners(), guard),
+            };
+            if window.len > 1 {
+                window.halve(stamp, guard);
+            }
+            if let Some((register, seen)) = progress.filter(|_| window.len > 1) {
+                mark("about to narrow");
+                let landed = register.replace(seen, window.pack(), stamp);
+                mark(if landed { "narrowed" } else { "lost a search step" });
+            } else {
+                mark("about to save");
+                if answer.replace(saved, window.record.value.get(), stamp) {
+                    mark("saved an answer");
+                    return;
+                }
+                mark("lost a search step");
+            }
+        }
+    }
+}
+
+/// A window's `last` and `len`.
+type Packed = Inline<[u32; 2]>;
+
+/// The candidates for an answer: `len` records in a row, of which the latest is in slot `last`.
+struct Window<'a, T: Value> {
+    ring: &'a [Slot<T>],
+    last: usize,
+    len: usize,
+    /// What slot `last` held. It is no older than the answer, so it stays as long as that does.
+    record: Tagged<'a, T::Spare>,
+}
+
+impl<'a, T: Value> Window<'a, T> {
+    #[inline]
+    fn new(ring: &'a [Slot<T>], last: usize, len: usize, guard: &'a Guard) -> Self {
+        Self { ring, last, len, record: ring[last].peek(guard) }
+    }
+
+    fn unpack(ring: &'a [Slot<T>], Inline([last, len]): Packed, guard: &'a Guard) -> Self {
+        Self::new(ring, last as usize, len as usize, guard)
+    }
+
+    #[expect(clippy::cast_possible_truncation, reason = "a ring has fewer than 2^20 slots")]
+    fn pack(&self) -> Packed {
+        Inline([self.last as u32, self.len as u32])
+    }
+
+    /// Drops half of the candidates, rounded down.
+    #[inline]
+    fn halve(&mut self, stamp: u64, guard: &'a Guard) {
+        let half = self.len / 2;
+        let middle = before(self.last, half, self.ring.len());
+        let record = self.ring[middle].peek(guard);
+        // A stamp above the last candidate's has overwritten a record older than the answer.
+        if (stamp..=self.record.tag).contains(&record.tag) {
+            (self.last, self.len, self.record) = (middle, self.len - half, record);
+        } else {
+            self.len = half;
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Every algorithm through the layers that run on real threads.
+
+#[path = "../adapter/mod.rs"]
+mod adapter;
+
+for_each_subject!(testkit::checks);
+
+testkit::suite!(checks, tuned_f64, adapter::tuned::<f64>(), sequential);
+testkit::suite!(checks, helping_rate_0, adapter::paper::<u64>(0), sequential histories);
+testkit::suite!(checks, helping_rate_64, adapter::paper::<u64>(64), sequential);
