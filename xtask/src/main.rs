@@ -1,6 +1,8 @@
 //! `cargo xtask`: the tests, the model checks and the benchmarks.
 
+mod bench;
 mod models;
+mod package;
 mod table;
 mod test;
 mod workspace;
@@ -15,10 +17,14 @@ use crate::workspace::Workspace;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Run rustfmt, clippy, rustdoc, the tests and the quick model checks
+    /// Run rustfmt, clippy, rustdoc, the tests, the packaging check and the quick model checks
     Test(test::Args),
     /// Check linearizability and wait-freedom under loom and shuttle
     ModelCheck(models::Args),
+    /// Time every structure beside its peers, count its steps, and judge the speed targets
+    Bench(bench::Args),
+    /// Package the crates, and run a program that uses each alone from outside the checkout
+    Package(package::Args),
 }
 
 fn main() -> ExitCode {
@@ -26,6 +32,8 @@ fn main() -> ExitCode {
     let result = Workspace::open().and_then(|workspace| match task {
         Task::Test(args) => test::run(&workspace, &args),
         Task::ModelCheck(args) => models::run(&workspace, &args),
+        Task::Bench(args) => bench::run(&workspace, &args),
+        Task::Package(args) => package::run(&workspace, &args),
     });
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use crate::models::{self, Search};
 use crate::workspace::{Workspace, stage};
+use crate::{bench, package};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,7 +31,7 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
 
     let mut packages = crates.clone();
     if args.filter.is_none() {
-        packages.extend(["xtask"].map(str::to_owned));
+        packages.extend(["benches", "xtask"].map(str::to_owned));
     }
     let lints = ["--all-targets", "--", "--deny", "warnings"];
     stage("rustfmt", || workspace.cargo("fmt", &packages).arg("--check").run())?;
@@ -40,5 +41,11 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
     stage("rustdoc", || docs.arg("--no-deps").run())?;
     stage("tests", || tests(&packages).run())?;
     let filter = args.filter.clone();
+    if filter.is_none() {
+        stage("each benchmark once", || bench::smoke_test(workspace))?;
+    }
+    if !workspace.algorithms(filter.as_deref())?.is_empty() {
+        package::run(workspace, &package::Args { filter: filter.clone() })?;
+    }
     models::run(workspace, &models::Args { filter, search: args.search, only: None })
 }

@@ -37,6 +37,13 @@ impl Workspace {
         Ok(matching)
     }
 
+    /// Those of them that implement a paper.
+    pub fn algorithms(&self, filter: Option<&str>) -> Result<Vec<String>> {
+        let mut crates = self.crates(filter)?;
+        crates.retain(|name| !matches!(name.as_str(), "prims" | "testkit"));
+        Ok(crates)
+    }
+
     /// `cargo SUBCOMMAND --package ..`, for the build that ships.
     pub fn cargo(&self, subcommand: &str, packages: &[String]) -> Cmd<'_> {
         let packages = packages.iter().flat_map(|name| ["--package", name]);

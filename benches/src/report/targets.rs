@@ -1,0 +1,179 @@
+//! The speed targets: each is a ratio between two `u64` rows of one run.
+
+use serde::Serialize;
+
+use self::Goal::{AtMost, Beats};
+use super::markdown;
+use crate::results::{Group, Metric, Results, Spread};
+use crate::subjects::{
+    ADAPTIVE, ARC_SWAP, BARE, CSNAP, FUNCTION, LEFT_RIGHT, MAXARRAY, MUTEX, PARTIAL, RW_LOCK,
+    SEQLOCK, SINGLE,
+};
+use crate::work::{Read, Work, Write};
+
+const STORE: Work = Work::Write(Write::Store);
+const ADD: Work = Work::Write(Write::Add);
+const SCAN: Work = Work::Read(Read::Scan);
+const FEW: Work = Work::Read(Read::Few);
+const LARGEST: Work = Work::Read(Read::Largest);
+const TOUCH: Work = Work::Read(Read::Touch);
+
+/// One row's figure.
+#[derive(Clone, Copy)]
+struct Figure {
+    subject: &'static str,
+    work: Work,
+    cells: usize,
+    metric: Metric,
+}
+
+impl Figure {
+    fn costs(self, results: &Results) -> Option<impl Iterator<Item = f64>> {
+        Some(results.group(self.work, self.cells)?.row(self.subject)?.costs(self.metric))
+    }
+
+    fn is_in(self, group: &Group) -> bool {
+        (self.work, "u64", self.cells) == (group.work, group.value, group.cells)
+    }
+
+    fn name(self) -> String {
+        format!("{}, m = {}, {}", self.work.name(), self.cells, self.metric.title())
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Goal {
+    /// Ours costs at most this many times the other.
+    AtMost(f64),
+    /// The other costs at least this many times ours.
+    Beats(f64),
+}
+
+struct Target {
+    ours: Figure,
+    other: Figure,
+    goal: Goal,
+}
+
+fn targets() -> Vec<Target> {
+    let time = |subject, work, cells| Figure { subject, work, cells, metric: Metric::Nanos };
+    let against =
+        |ours: Figure, subject, goal| Target { ours, other: Figure { subject, ..ours }, goal };
+    let locks = |ours, goal| [against(ours, MUTEX, goal), against(ours, RW_LOCK, goal)];
+    let contended = |work, metric| Figure { subject: SINGLE, work, cells: 16_384, metric };
+    let mut all = Vec::new();
+
+    for work in [STORE, ADD] {
+        all.push(against(time(SINGLE, work, 1024), BARE, AtMost(2.0)));
+        all.extend(locks(time(SINGLE, work, 1024), Beats(1.0)));
+    }
+    for work in [SCAN, Work::ScanAfterWrites] {
+        all.push(against(time(SINGLE, work, 16_384), BARE, AtMost(1.3)));
+    }
+    all.extend(locks(contended(Work::Paced, Metric::P99), Beats(300.0)));
+    all.extend(locks(contended(Work::Busy, Metric::Writes), Beats(1.0)));
+    all.push(against(contended(Work::Busy, Metric::Writes), LEFT_RIGHT, Beats(10.0)));
+    all.push(against(contended(Work::Busy, Metric::Scans), SEQLOCK, Beats(50.0)));
+    all.push(against(time(CSNAP, STORE, 1024), BARE, AtMost(4.0)));
+
+    all.push(against(time(ADAPTIVE, ADD, 1024), BARE, AtMost(2.0)));
+    let ours = time(ADAPTIVE, FEW, 262_144);
+    all.push(Target { ours, other: time(MUTEX, SCAN, 262_144), goal: Beats(30.0) });
+    // "The same", give or take the noise between two groups.
+    let ours = time(ADAPTIVE, TOUCH, 262_144);
+    all.push(Target { ours, other: time(ADAPTIVE, TOUCH, 64), goal: AtMost(1.1) });
+
+    all.push(against(time(PARTIAL, STORE, 1024), BARE, AtMost(3.0)));
+    for cells in [64, 1024, 16_384, 262_144] {
+        all.push(against(time(PARTIAL, FEW, cells), MUTEX, AtMost(3.0)));
+    }
+    let ours = Figure { metric: Metric::Writes, ..time(PARTIAL, Work::Apart, 1024) };
+    all.push(Target { ours, other: time(PARTIAL, STORE, 1024), goal: AtMost(1.5) });
+
+    for cells in [64, 1024, 16_384] {
+        all.push(against(time(MAXARRAY, SCAN, cells), ARC_SWAP, AtMost(2.0)));
+    }
+    all.push(against(time(MAXARRAY, STORE, 16_384), ARC_SWAP, Beats(1.0)));
+
+    let ours = time(FUNCTION, LARGEST, 64);
+    all.push(Target { ours, other: time(BARE, TOUCH, 64), goal: AtMost(3.0) });
+    all.push(against(ours, RW_LOCK, Beats(5.0)));
+    all
+}
+
+/// Whether some target rests on this group, which then gets more rounds.
+pub fn judge(group: &Group) -> bool {
+    targets().iter().any(|target| target.ours.is_in(group) || target.other.is_in(group))
+}
+
+/// Whether this group holds the other half of a target of a structure that the filter names.
+pub fn need(group: &Group, filter: &[String]) -> bool {
+    let named = |target: &Target| filter.iter().all(|word| target.ours.subject.contains(word));
+    targets().iter().any(|target| named(target) && target.other.is_in(group))
+}
+
+#[derive(Serialize)]
+pub struct Verdict {
+    subject: &'static str,
+    work: String,
+    target: String,
+    ratio: Spread,
+    met: bool,
+}
+
+/// Judges, by its median, each target whose two rows were run.
+pub fn verdicts(results: &Results) -> Vec<Verdict> {
+    let verdict = |Target { ours, other, goal }| {
+        let (our_costs, other_costs) = (ours.costs(results)?, other.costs(results)?);
+        let mut base = other.subject.to_owned();
+        if (other.work, other.cells) != (ours.work, ours.cells) {
+            let owner = if other.subject == ours.subject { "its own" } else { other.subject };
+            base = format!("{owner} {}, m = {}", other.work.name(), other.cells);
+        }
+        let (target, ratio, met) = match goal {
+            AtMost(most) => {
+                let ratio = Spread::ratio(our_costs, other_costs);
+                (format!("≤ {most}× the cost of {base}"), ratio, ratio.median <= most)
+            }
+            Beats(least) => {
+                let ratio = Spread::ratio(other_costs, our_costs);
+                (format!("≥ {least}× better than {base}"), ratio, ratio.median >= least)
+            }
+        };
+        Some(Verdict { subject: ours.subject, work: ours.name(), target, ratio, met })
+    };
+    targets().into_iter().filter_map(verdict).collect()
+}
+
+pub fn table(verdicts: &[Verdict]) -> String {
+    let header = ["structure", "work", "target", "measured", "verdict"].map(str::to_owned).to_vec();
+    let line = |Verdict { subject, work, target, ratio, met }: &Verdict| {
+        let verdict = if *met { "met" } else { "MISSED" };
+        [*subject, work, target, &ratio.to_string(), verdict].map(str::to_owned).to_vec()
+    };
+    let table = markdown([header].into_iter().chain(verdicts.iter().map(line)).collect());
+    let met = verdicts.iter().filter(|verdict| verdict.met).count();
+    let (missed, skipped) = (verdicts.len() - met, targets().len() - verdicts.len());
+    format!("# Targets\n\n{table}{met} met, {missed} missed, {skipped} not run.\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::results::Row;
+    use crate::subject::Role;
+
+    #[test]
+    fn a_rate_is_judged_the_right_way_up() {
+        let row = |subject, writes| Row {
+            subject,
+            role: Role::Peer,
+            rounds: [(Metric::Writes, vec![writes]), (Metric::Scans, vec![1.0])].into(),
+        };
+        let rows = vec![row(SINGLE, 8.0), row(MUTEX, 4.0), row(RW_LOCK, 16.0)];
+        let group = Group { work: Work::Busy, value: "u64", cells: 16_384, writers: 1, rows };
+        let verdicts = verdicts(&Results { cores: 2, seconds: 0, groups: vec![group] });
+        let judged: Vec<_> = verdicts.iter().map(|v| (v.ratio.median, v.met)).collect();
+        assert_eq!(judged, [(2.0, true), (0.5, false)]);
+    }
+}

@@ -1,0 +1,119 @@
+//! Throughput and latency, with writers and a reader on threads of their own.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Barrier};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use hdrhistogram::Histogram;
+
+use crate::results::{Metric, Sample};
+use crate::stall::{STALL, stall};
+use crate::subject::{Handles, Until, Writer};
+use crate::work::{self, Read, Work, Write};
+
+const PACE: Duration = Duration::from_micros(5);
+
+/// Starts and stops the threads together. Its line is only read while they run.
+#[repr(align(128))]
+struct Race {
+    stop: AtomicBool,
+    start: Barrier,
+}
+
+impl Race {
+    /// Gives the handle back with the result, so that it is dropped after the race.
+    fn enter<H: Send + 'static, R: Send + 'static>(
+        self: &Arc<Self>,
+        mut handle: H,
+        run: impl FnOnce(&mut H, &AtomicBool) -> R + Send + 'static,
+    ) -> JoinHandle<(R, H)> {
+        let race = Arc::clone(self);
+        thread::spawn(move || {
+            race.start.wait();
+            (run(&mut handle, &race.stop), handle)
+        })
+    }
+}
+
+#[expect(clippy::cast_precision_loss, reason = "counts are far below 2^52")]
+pub fn run(work: Work, handles: Handles, cells: usize, time: Duration) -> Vec<Sample> {
+    let Handles { writers, mut reader } = handles;
+    reader.scan();
+    let (count, reads) = (writers.len(), work != Work::WritersOnly);
+    let start = Barrier::new(count + usize::from(reads) + 1);
+    let race = Arc::new(Race { stop: AtomicBool::new(false), start });
+
+    let (read, written) = match work {
+        Work::Apart => (Read::Few, cells / 2..cells),
+        _ => (Read::Scan, 0..cells),
+    };
+    let read_cells = work::indices(0..cells / 4, 0, 1);
+    let reader = reads.then(|| {
+        race.enter(reader, move |reader, stop| {
+            reader.repeat(read, &read_cells, Until::Stopped(stop))
+        })
+    });
+    let enter = |(id, writer): (usize, Box<dyn Writer>)| {
+        let indices = work::indices(written.clone(), id, count);
+        race.enter(writer, move |writer, stop| match work {
+            Work::Paced | Work::Stalled => paced(&mut **writer, &indices, stop),
+            _ => (writer.repeat(Write::Store, &indices, Until::Stopped(stop)), None),
+        })
+    };
+    let writers: Vec<_> = writers.into_iter().enumerate().map(enter).collect();
+
+    race.start.wait();
+    let began = Instant::now();
+    match (work, &reader) {
+        (Work::Stalled, Some(reader)) => {
+            while began.elapsed() < 2 * time {
+                thread::sleep(STALL);
+                stall(reader);
+                thread::sleep(STALL);
+            }
+        }
+        // Long enough for each thread to get several turns on a core.
+        (Work::Crowded, _) => thread::sleep(3 * time),
+        _ => thread::sleep(time),
+    }
+    race.stop.store(true, Relaxed);
+    let seconds = began.elapsed().as_secs_f64();
+
+    let writers: Vec<_> = writers.into_iter().map(|thread| join(thread).0).collect();
+    let total: u64 = writers.iter().map(|(done, _)| done).sum();
+    let mut samples = vec![(Metric::Writes, total as f64 / seconds)];
+    samples.extend(reader.map(|thread| (Metric::Scans, join(thread).0 as f64 / seconds)));
+    if let Some(latencies) = &writers[0].1 {
+        let quantiles =
+            [(Metric::P50, 0.5), (Metric::P99, 0.99), (Metric::P999, 0.999), (Metric::Max, 1.0)];
+        samples
+            .extend(quantiles.map(|(metric, q)| (metric, latencies.value_at_quantile(q) as f64)));
+    }
+    samples
+}
+
+fn join<R>(thread: JoinHandle<R>) -> R {
+    thread.join().expect("no benchmark thread panics")
+}
+
+/// Times each write, clock included. A late write is not made up for, so a long wait is one sample.
+fn paced(
+    writer: &mut dyn Writer,
+    indices: &[usize],
+    stop: &AtomicBool,
+) -> (u64, Option<Histogram<u32>>) {
+    let mut latencies = Histogram::new_with_max(10_000_000_000, 2).expect("the range is valid");
+    let mut due = Instant::now();
+    for (turn, &index) in (0..).zip(indices.iter().cycle()) {
+        let start = std::iter::repeat_with(Instant::now).find(|&now| now >= due).unwrap_or(due);
+        writer.store(index, turn);
+        latencies.saturating_record(start.elapsed().as_nanos().try_into().unwrap_or(u64::MAX));
+        due = start + PACE;
+        if stop.load(Relaxed) {
+            break;
+        }
+    }
+    (latencies.len(), Some(latencies))
+}

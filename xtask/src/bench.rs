@@ -1,0 +1,69 @@
+//! `cargo xtask bench`.
+
+use std::num::NonZeroUsize;
+use std::path::Path;
+
+use anyhow::Result;
+use xshell::Cmd;
+
+use crate::models;
+use crate::workspace::{Workspace, stage};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Only the rows whose names contain all of these, with the peers beside them. A row is named
+    /// like `busy/u64/m=1024/ single-scanner Rt`
+    filter: Vec<String>,
+    /// Run every marker at every size with both kinds of value, for longer; this takes an hour
+    #[arg(long)]
+    full: bool,
+    /// The number of cores to load [default: all]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
+    let out = workspace.target.join("bench");
+    workspace.shell.remove_path(&out)?;
+    let mut harness = harness(workspace, "release", &out).args(&args.filter);
+    harness = harness.args(args.full.then_some("--full"));
+    harness = harness.args(args.threads.map(|threads| format!("--threads={threads}")));
+
+    // Steps are counted per crate, so a filter that names anything else leaves them out.
+    let crates = match &args.filter[..] {
+        [] => workspace.algorithms(None)?,
+        [name] => workspace.algorithms(Some(name)).unwrap_or_default(),
+        _ => Vec::new(),
+    };
+    if !crates.is_empty() {
+        let steps = out.join("steps.tsv");
+        workspace.shell.write_file(&steps, count_steps(workspace, &crates)?)?;
+        harness = harness.arg("--steps").arg(steps);
+    }
+
+    stage("timing", || harness.run())?;
+    print!("\n{}", workspace.shell.read_file(out.join("report.md"))?);
+    eprintln!("The report, JSON and charts are in {}", out.display());
+    Ok(())
+}
+
+/// Runs each benchmark once, unoptimised, only to see that it works.
+pub fn smoke_test(workspace: &Workspace) -> Result<()> {
+    let out = workspace.shell.create_temp_dir()?;
+    Ok(harness(workspace, "dev", out.path()).arg("--once").run()?)
+}
+
+fn harness<'a>(workspace: &'a Workspace, profile: &str, out: &Path) -> Cmd<'a> {
+    let cargo = workspace.cargo("run", &["benches".to_owned()]).args(["--profile", profile]);
+    // Its stdout is criterion's log of each round.
+    cargo.args(["--", "--out"]).arg(out).ignore_stdout()
+}
+
+fn count_steps(workspace: &Workspace, crates: &[String]) -> Result<String> {
+    let (result, rows) = models::collect(workspace, crates, "steps", |cargo| {
+        let cargo = cargo.env("SNAPSHOT_ALL_SIZES", "1").arg("u64::steps");
+        stage("counting steps", || cargo.run())
+    })?;
+    result?;
+    Ok(rows.iter().map(|row| row.join("\t") + "\n").collect())
+}

@@ -1,0 +1,114 @@
+//! `cargo xtask package`: each crate works for a user who adds it alone.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use xshell::{Shell, cmd};
+
+use crate::workspace::{Workspace, stage};
+
+/// All that a user's build may gain, besides the crate itself.
+const ALLOWED: [&str; 10] = [
+    "prims",
+    "bytemuck",
+    "bytemuck_derive",
+    "crossbeam-epoch",
+    "crossbeam-utils",
+    "portable-atomic",
+    "proc-macro2",
+    "quote",
+    "syn",
+    "unicode-ident",
+];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Only the crates whose names contain this
+    #[arg(value_name = "CRATE")]
+    pub filter: Option<String>,
+}
+
+pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
+    let crates = workspace.algorithms(args.filter.as_deref())?;
+    ensure!(!crates.is_empty(), "the filter matches no algorithm crate");
+    stage("packaging", || {
+        let outside = workspace.shell.create_temp_dir()?;
+        let user = User { workspace, shell: Shell::new()?, home: outside.path() };
+        user.unpack(&crates)?;
+        user.commit()?;
+        for name in &crates {
+            let folder = |name| format!("{{ path = '../{name}-{VERSION}' }}");
+            let patch = format!("[patch.crates-io]\nprims = {}", folder("prims"));
+            user.try_out(name, "the packaged files", &format!("{}\n{patch}", folder(name)))?;
+            let url = format!("file://{}", user.home.join("git").display());
+            user.try_out(name, "a git URL", &format!("{{ git = '{url}' }}"))?;
+        }
+        anyhow::Ok(())
+    })
+}
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// Somebody outside the checkout.
+struct User<'a> {
+    workspace: &'a Workspace,
+    shell: Shell,
+    home: &'a Path,
+}
+
+impl User<'_> {
+    /// Packages the crates and `prims`, and unpacks them. Building the user's programs from these
+    /// files stands in for cargo's own verification.
+    fn unpack(&self, crates: &[String]) -> Result<()> {
+        let packages = [crates, &["prims".to_owned()]].concat();
+        self.workspace.cargo("package", &packages).args(["--allow-dirty", "--no-verify"]).run()?;
+        for name in packages {
+            let archive = self.workspace.target.join(format!("package/{name}-{VERSION}.crate"));
+            let home = self.home;
+            cmd!(self.shell, "tar -xzf {archive} -C {home}").quiet().run()?;
+            for file in ["README.md", "LICENSE-MIT", "LICENSE-APACHE"] {
+                let present = home.join(format!("{name}-{VERSION}/{file}")).exists();
+                ensure!(present, "the package of {name} has no {file}");
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes a git repository of the working tree, so that uncommitted changes are checked too.
+    fn commit(&self) -> Result<()> {
+        let (git, root) = (self.home.join("git"), &self.workspace.root);
+        cmd!(self.shell, "git init --quiet --bare {git}").quiet().run()?;
+        let identity = ["-c", "user.name=xtask", "-c", "user.email=", "-c", "commit.gpgsign=false"];
+        for action in [&["add", "--all"][..], &["commit", "--quiet", "--no-verify", "-m", "Check"]]
+        {
+            let tree = cmd!(self.shell, "git -C {root} --git-dir {git} --work-tree {root}");
+            tree.args(identity).args(action).quiet().run()?;
+        }
+        Ok(())
+    }
+
+    /// Runs the sample in the crate's README, with the crate from `source` as its only dependency.
+    fn try_out(&self, name: &str, from: &str, source: &str) -> Result<()> {
+        eprintln!("{name}, from {from}");
+        let Self { workspace, shell, home } = self;
+        let readme = shell.read_file(home.join(format!("{name}-{VERSION}/README.md")))?;
+        let sample = readme.split("```rust\n").nth(1).and_then(|rest| rest.split("```").next());
+        let sample = sample.with_context(|| format!("the README of {name} has no sample"))?;
+        let project = home.join("user");
+        let manifest = "[package]\nname = 'user'\nedition = '2024'\n[workspace]\n[dependencies]";
+        shell.write_file(project.join("Cargo.toml"), format!("{manifest}\n{name} = {source}\n"))?;
+        shell.write_file(project.join("src/main.rs"), sample)?;
+        // The same versions as ours, so that the check does not hang on what was published today.
+        shell.copy_file(workspace.root.join("Cargo.lock"), project.join("Cargo.lock"))?;
+
+        shell.change_dir(&project);
+        shell.set_var("CARGO_TARGET_DIR", workspace.target.join("user"));
+        cmd!(shell, "cargo run --quiet").quiet().run()?;
+        for line in cmd!(shell, "cargo tree --quiet --prefix none").read()?.lines() {
+            let used = line.split(' ').next().unwrap_or_default();
+            let expected = ALLOWED.contains(&used) || [name, "user"].contains(&used);
+            ensure!(expected, "{name} brings `{used}` into a user's build");
+        }
+        Ok(())
+    }
+}
