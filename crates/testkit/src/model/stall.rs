@@ -6,7 +6,7 @@ use crate::alloc;
 use crate::checks::in_step;
 use crate::op::{Op, Ret};
 use crate::settings::exclusive;
-use crate::subject::{Process, Shape, Subject};
+use crate::subject::{Process, Reads, Shape, Subject};
 use crate::values::Values;
 
 const SCANS: u64 = 100_000;
@@ -34,6 +34,10 @@ fn stall_writer(
     let mut specs = [subject.spec(shape), subject.spec(shape)];
     specs[1].apply(0, &Op::Store(0, 1));
     let stall_at = worst_stall(|| stalled.run(&Op::Store(0, 0)));
+    if subject.reads == Reads::Clicked {
+        // The store just measured followed a click, and may be much shorter without one.
+        scanner.run(&Op::Click);
+    }
     let meanwhile = measured(subject, "a writer stalls", SCANS, move |round| {
         let store = Op::Store(1, round);
         writer.run(&store);
