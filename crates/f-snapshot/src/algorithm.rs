@@ -4,8 +4,8 @@
 //!
 //! | Marker | Steps of a store | Steps of a scan | Most cells |
 //! |---|---|---|---|
-//! | [`Tuned`] | at most n + 8 alone, and 4n + 11 | 1, or 2 after the answer has changed | 65,536 |
-//! | [`BoundedFlags`] | O(n log n + s) alone, and O(n² + s) | 4n alone, and at most 4n(n + 1) | 4,096 |
+//! | [`Tuned`] | at most n + 7 alone, and 4n + 11 | 1, or 2 after the answer has changed | 65,536 |
+//! | [`BoundedFlags`] | O(n log n + s) alone, and O(n² + s) | 4n alone, and at most 4n(n + 1) | 1,024 |
 //!
 //! A step is one access to shared memory.
 //!
@@ -38,7 +38,7 @@ pub struct Tuned;
 ///
 /// A scan touches no cell value and no growing counter: if there are finitely many answers, all
 /// that it reads and writes has finitely many states. Every operation allocates and pins the
-/// reclaimer, and memory is at least quadratic in the number of cells.
+/// reclaimer, and stores take memory up to O(n² log n): about 30 MB for 256 cells.
 ///
 /// The worst case is O(n²) steps, where the paper has O(n log n). The paper's bound needs Attiya
 /// and Rachman's bounded snapshot for the flags, and this crate uses that of Afek et al.

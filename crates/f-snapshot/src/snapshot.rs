@@ -18,7 +18,7 @@ use crate::view::{Entry, View};
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 65,536 cells, or 4,096 with [`BoundedFlags`](crate::algorithm::BoundedFlags),
+/// It has at most 65,536 cells, or 1,024 with [`BoundedFlags`](crate::algorithm::BoundedFlags),
 /// and at most 65,536 scanners.
 pub struct Snapshot<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tuned>(
     Arc<Shared<T, D, A>>,

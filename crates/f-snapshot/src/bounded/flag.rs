@@ -103,7 +103,7 @@ pub fn older<D>(flags: &[&Arc<Flag<D>>], i: usize, j: usize) -> bool {
     let (of_j, of_i) = (flags[i].peers[j], flags[j].peers[i]);
     let (case, holds) = match (of_j.by_colour[flags[j].colour], of_i.by_colour[flags[i].colour]) {
         (Some(Older), Some(Older)) => ("case 3", of_i.timestamp.dominates(of_j.timestamp)),
-        // No run has come here. Sums only grow, so "newer" stays true even if it is out of date.
+        // This seems unreachable: sums only grow, so even an outdated "newer" is still true.
         (Some(Newer), Some(Newer)) => ("case 4", of_j.timestamp.dominates(of_i.timestamp)),
         (_, Some(Older)) => ("case 1", true),
         (Some(Newer), _) => ("case 2", true),

@@ -51,7 +51,7 @@ pub struct RankedFlags<T: Send + Sync + 'static, D: Value> {
 }
 
 impl Build for BoundedFlags {
-    const MAX_CELLS: usize = 1 << 12;
+    const MAX_CELLS: usize = 1 << 10;
 
     type Engine<T: Clone + Send + Sync + 'static, D: Value> = RankedFlags<T, D>;
 }
@@ -98,14 +98,14 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for RankedFlags<T,
         let own = seen[index].value.iter();
         let pairs: Arc<[Pair]> =
             own.zip(&*seen).map(|(own, peer)| own.overtake(peer.value[index])).collect();
-        self.timestamps.update(index, Arc::clone(&pairs));
         mark("timestamps chosen");
+        self.timestamps.update(index, Arc::clone(&pairs));
+        mark("timestamps published");
 
         // Lines 10 to 16.
         own_sums.push(sum);
         let sums = self.sums.update(index, *own_sums);
         let flag = Flag::new(index, own_sums, sums.iter().map(|peer| &peer.value), &pairs, answer);
-        mark("classified");
         self.flags.update(index, Arc::new(flag));
     }
 

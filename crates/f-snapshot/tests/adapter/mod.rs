@@ -116,20 +116,7 @@ pub fn bounded_flags<F: Function>() -> Subject {
     Subject {
         paths: [&paths[..], &inner::HANDSHAKE_PATHS, &["went right"]].concat(),
         preemptions: 1,
-        effort: 10,
+        effort: 20,
         ..snapshot::<F, BoundedFlags>(store, inner::handshake_scan)
     }
-}
-
-/// Calls `$suite!` with each marker, for inline and for `Arc` answers.
-#[macro_export]
-macro_rules! for_each_subject {
-    ($suite:path) => {
-        $suite! {
-            tuned_fold => adapter::tuned::<adapter::Fold>(),
-            tuned_identity => adapter::tuned::<adapter::Identity>(),
-            bounded_flags_fold => adapter::bounded_flags::<adapter::Fold>(),
-            bounded_flags_identity => adapter::bounded_flags::<adapter::Identity>(),
-        }
-    };
 }

@@ -3,8 +3,27 @@
 
 #[path = "../adapter/mod.rs"]
 mod adapter;
+mod flags;
+mod inner;
+mod overlaps;
+mod tuned;
 
-for_each_subject!(testkit::models);
+use adapter::{Fold, Identity};
+use testkit::Op;
 
+testkit::models! {
+    tuned_fold => adapter::tuned::<Fold>(),
+    tuned_identity => adapter::tuned::<Identity>(),
+    bounded_flags_fold => adapter::bounded_flags::<Fold>(),
+}
+
+// `BoundedFlags` pins whatever its answer is, so its stalls, which hold back 1.7 GB, run only once.
+testkit::suite!(model, bounded_flags_identity, adapter::bounded_flags::<Identity>(),
+    loom shuttle frozen flat_out steps);
 testkit::suite!(model, handshake, adapter::inner::handshake(), loom shuttle frozen flat_out steps);
 testkit::suite!(model, rounds, adapter::inner::rounds(), loom shuttle frozen flat_out steps);
+
+/// One store to `cell` for each of `values`.
+fn stores(cell: usize, values: impl IntoIterator<Item = u64>) -> Vec<Op> {
+    values.into_iter().map(|value| Op::Store(cell, value)).collect()
+}
