@@ -140,19 +140,22 @@ fn a_stalled_writer_keeps_its_row() {
             if writers > 2 && !subject.name.starts_with("Tuned") {
                 continue;
             }
-            let mut threads = vec![Vec::new(); writers];
-            (threads[stalled], threads[other]) = (vec![Store(0, 1)], vec![Store(0, 2)]);
+            let (scanner, mut threads) = (writers, vec![Vec::new(); writers]);
+            threads[stalled] = vec![Store(0, 1), Store(0, 2)];
+            threads[other] = vec![Store(0, 3)];
             threads.push(vec![Scan; 10]);
             let race = Scenario::of(&subject, subject.shape(1, writers, 1), threads);
-            let scripts = pairs(1, scan_steps(&subject, &race)).flat_map(|(before, steps)| {
-                (1..=6).map(move |after| {
-                    let stall =
-                        [Ops(writers, before + 1), Steps(writers, steps), Steps(stalled, 5)];
-                    let wake =
-                        [Ops(writers, after), Until(writers, "published"), Steps(stalled, 2)];
-                    [&stall[..], &[Finish(other)], &wake, &[Finish(writers)]].concat()
-                })
-            });
+            // Its first store leaves an older announcement behind. Its second has the old value in
+            // hand after 5 steps, or after 3 if it does not announce.
+            let story = |(before, steps), (after, announces)| {
+                let age = [Until(scanner, "published"), Ops(stalled, 1), Ops(scanner, before + 1)];
+                let stall = [Steps(scanner, steps), Steps(stalled, 3 + 2 * announces)];
+                let pass = [Ops(scanner, 1), Finish(other), Ops(scanner, after)];
+                let wake = [Until(scanner, "published"), Steps(stalled, 2), Finish(scanner)];
+                [&age[..], &stall, &pass, &wake].concat()
+            };
+            let scripts = pairs(1, scan_steps(&subject, &race))
+                .flat_map(|early| pairs(3, 1).map(move |late| story(early, late)));
             sweep(&subject, "a stalled save", &race, scripts).assert_passed(&["saved"]);
         }
     }
