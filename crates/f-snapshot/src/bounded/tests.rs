@@ -8,7 +8,8 @@ use prims::epoch::Guard;
 use rand::{RngExt, SeedableRng};
 
 use super::RankedFlags;
-use super::flag::{self, Sums};
+use super::flag::{self, Flag, Sums};
+use super::timestamp::Pair;
 use crate::engine::Engine;
 use crate::view::{Entry, View};
 
@@ -52,6 +53,19 @@ fn flags_are_ordered_by_their_sums_through_all_colours_and_timestamps() {
         }
         assert_eq!(met.len(), 3 * 9, "every colour meets every timestamp");
     }
+}
+
+/// Case 4 of Definition 2, which no schedule has reached, on flags made for the purpose.
+#[test]
+fn if_each_calls_the_other_newer_the_later_timestamp_is_believed() {
+    let mut ahead = Sums::default();
+    (1..=3).for_each(|sum| ahead.push(sum));
+    let earlier = Pair::default();
+    let flag = |index, pair| {
+        Arc::new(Flag::new(index, &Sums::default(), [&ahead; 2].into_iter(), &[pair; 2], ()))
+    };
+    let flags = [&flag(0, earlier.overtake(earlier)), &flag(1, earlier)];
+    assert!(flag::older(&flags, 0, 1) && !flag::older(&flags, 1, 0));
 }
 
 /// A counter or a cell's value anywhere in `flags` would make every state a new one.
