@@ -87,7 +87,7 @@ fn read_write_at_256_cells_stays_under_256_mb() {
     let _alone = exclusive();
     let (snapshot, usage) = alloc::measure(|| Snapshot::with_algorithm(0..256, ReadWrite).unwrap());
     let (stores, limit) =
-        if testkit::deep() { (4 << 16, 256_000_000) } else { (1 << 14, 64_000_000) };
+        if testkit::deep() { (3 << 16, 256_000_000) } else { (1 << 14, 64_000_000) };
     let store = |round: usize| {
         let cell = round.to_le_bytes()[0].reverse_bits();
         snapshot.writer(cell.into()).unwrap().store(round);

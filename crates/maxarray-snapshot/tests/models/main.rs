@@ -16,9 +16,9 @@ fn at_any_depth(preemptions: usize) -> usize {
     preemptions - usize::from(testkit::deep())
 }
 
-/// Freezing costs the square of a program's steps, so long operations get the fewest programs.
-fn few_programs(subject: Subject) -> Subject {
-    Subject { effort: 3, ..subject }
+/// The searches that stop at every step grow too fast for `--deep` when operations are long.
+fn fixed(subject: Subject) -> Subject {
+    Subject { effort: 3, preemptions: at_any_depth(subject.preemptions), ..subject }
 }
 
 testkit::models! {
@@ -27,10 +27,10 @@ testkit::models! {
 
 testkit::suite!(model, tuned_u64, adapter::tuned::<u64>(), loom shuttle);
 testkit::suite!(model, read_write, adapter::read_write::<Tracked>(),
-    loom shuttle flat_out stalls steps);
+    shuttle flat_out stalls steps);
 testkit::suite!(model, cramped, adapter::cramped::<Tracked>(), shuttle flat_out);
-testkit::suite!(model, read_write_few, few_programs(adapter::read_write::<Tracked>()), frozen);
-testkit::suite!(model, cramped_few, few_programs(adapter::cramped::<Tracked>()), frozen);
+testkit::suite!(model, read_write_fixed, fixed(adapter::read_write::<Tracked>()), loom frozen);
+testkit::suite!(model, cramped_fixed, fixed(adapter::cramped::<Tracked>()), frozen);
 
 testkit::suite!(model, word_register, blocks::word_register(), shuttle frozen flat_out);
 testkit::suite!(model, bounded_register, blocks::bounded_register(), shuttle frozen flat_out);

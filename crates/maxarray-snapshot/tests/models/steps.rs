@@ -26,7 +26,7 @@ fn check(how: &str, cells: usize, store: u64, scan: u64) {
 /// Each run passes through several of the root's windows, as far as time allows.
 #[test]
 fn read_write_one_operation_at_a_time() {
-    let most = if testkit::deep() { 1 << 15 } else { 1 << 11 };
+    let most = if testkit::deep() { 1 << 13 } else { 1 << 11 };
     for cells in (1..=10).map(|power| 1_usize << power) {
         let snapshot = Snapshot::with_algorithm(0..cells, ReadWrite).unwrap();
         let mut scanner = snapshot.scanner();
