@@ -77,7 +77,9 @@ pub fn tuned_as<T: Sample + Value>(algorithm: impl Algorithm) -> Subject {
         "searched the ring",
         "used a saved answer",
     ]);
-    Subject { flat_when_stalled: T::INLINE, ..subject }
+    // The models of one cell go further, with more preemptions and longer runs.
+    let effort = if T::INLINE { 60 } else { 30 };
+    Subject { flat_when_stalled: T::INLINE, preemptions: 1, effort, ..subject }
 }
 
 pub fn tuned<T: Sample + Value>() -> Subject {
@@ -90,8 +92,10 @@ pub fn paper_as<T: Sample + Value>(algorithm: impl Algorithm, rate: usize) -> Su
     let observe = move |n| 5 * log2(paper_ring(n, rate)) + 48 * rate + 84;
     let mut subject = snapshot::<T, _>(&name, algorithm, 48 * rate + 73, observe);
     subject.paths.push("lost a phase");
-    // Its operations take ten times the steps.
-    Subject { preemptions: 1, effort: 30, ..subject }
+    // Its operations take ten times the steps, and each preemption multiplies the schedules by
+    // some fifty. So inline values get the first at once, and `Arc`s in a deep run.
+    let preemptions = usize::from(T::INLINE && !testkit::deep());
+    Subject { preemptions, effort: 25, ..subject }
 }
 
 pub fn paper<T: Sample + Value>(rate: usize) -> Subject {

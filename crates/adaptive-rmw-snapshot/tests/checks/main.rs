@@ -2,6 +2,8 @@
 
 #[path = "../adapter/mod.rs"]
 mod adapter;
+mod component;
+mod memory;
 
 for_each_subject!(testkit::checks);
 

@@ -3,5 +3,14 @@
 
 #[path = "../adapter/mod.rs"]
 mod adapter;
+mod costs;
+mod laps;
+mod one_cell;
+mod ring_size;
+mod story;
+mod traps;
 
 for_each_subject!(testkit::models);
+
+testkit::suite!(model, helping_rate_0, adapter::paper::<u64>(0), shuttle frozen steps);
+testkit::suite!(model, helping_rate_3, adapter::paper::<u64>(3), shuttle steps);

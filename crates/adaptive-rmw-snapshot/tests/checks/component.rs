@@ -1,0 +1,103 @@
+//! Cells that are objects of the user's.
+
+use std::collections::BTreeSet;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::thread;
+
+use adaptive_rmw_snapshot::algorithm::{Algorithm, RecordAfterWrite, Tuned};
+use adaptive_rmw_snapshot::{Component, Custom, Snapshot};
+use testkit::exclusive;
+
+/// A set of the numbers below 64, whose state is no word but a collection.
+#[derive(Default)]
+struct Set {
+    members: AtomicU64,
+    /// Makes the next `read` panic.
+    faulty: Arc<AtomicBool>,
+}
+
+impl Set {
+    /// Says whether `number` was new.
+    fn insert(&self, number: u32) -> bool {
+        self.members.fetch_or(1 << number, SeqCst) & (1 << number) == 0
+    }
+}
+
+impl Component for Set {
+    type State = Arc<BTreeSet<u32>>;
+
+    fn read(&self) -> Self::State {
+        if self.faulty.swap(false, SeqCst) {
+            panic::resume_unwind(Box::new("a faulty read"));
+        }
+        let members = self.members.load(SeqCst);
+        Arc::new((0..64).filter(|number| members >> number & 1 == 1).collect())
+    }
+}
+
+/// Four threads race to put each number in each set, first set first. So each set includes the
+/// next, and each insertion has one winner.
+fn sets_stay_nested(algorithm: impl Algorithm) {
+    const SETS: usize = 8;
+
+    let sets = (0..SETS).map(|_| Custom(Set::default()));
+    let sets = Snapshot::with_algorithm(sets, 2, algorithm).unwrap();
+    let (mut early, mut scanner) = (sets.scanner().unwrap(), sets.scanner().unwrap());
+    let fill = || {
+        let insertions = (0..64).flat_map(|number| (0..SETS).map(move |set| (set, number)));
+        insertions.filter(|&(set, number)| sets.invoke(set, |set| set.insert(number))).count()
+    };
+    thread::scope(|threads| {
+        let writers = [(); 4].map(|()| threads.spawn(fill));
+        for _ in 0..32 {
+            scanner.click();
+            let seen: Vec<_> = (0..SETS).map(|set| scanner.observe(set)).collect();
+            assert!(seen.is_sorted_by(|outer, inner| outer.is_superset(inner)), "{seen:?}");
+        }
+        assert_eq!(writers.map(|writer| writer.join().unwrap()).iter().sum::<usize>(), 64 * SETS);
+    });
+    scanner.click();
+    assert!((0..SETS).all(|set| early.observe(set).is_empty() && scanner.observe(set).len() == 64));
+}
+
+#[test]
+fn a_users_objects_are_seen_at_one_moment() {
+    let _alone = exclusive();
+    for _ in 0..10 {
+        sets_stay_nested(Tuned);
+        sets_stay_nested(RecordAfterWrite::default());
+    }
+}
+
+fn survives_panics(algorithm: impl Algorithm) {
+    fn panics<R>(call: impl FnOnce() -> R) {
+        assert!(panic::catch_unwind(AssertUnwindSafe(call)).is_err());
+    }
+
+    let set = Set::default();
+    let faulty = Arc::clone(&set.faulty);
+    let sets = Snapshot::with_algorithm([Custom(set)], 1, algorithm).unwrap();
+    let mut scanner = sets.scanner().unwrap();
+
+    faulty.store(true, SeqCst);
+    panics(|| scanner.observe(0));
+    faulty.store(true, SeqCst);
+    panics(|| sets.invoke(0, |_| ()));
+    panics(|| sets.invoke(1, |_| ()));
+    panics(|| sets.invoke(0, |set| set.insert(1) && panic::resume_unwind(Box::new(()))));
+    assert!(sets.invoke(0, |set| set.insert(2)));
+
+    assert!(scanner.observe(0).is_empty());
+    scanner.click();
+    assert_eq!(*scanner.observe(0), [1, 2].into());
+}
+
+#[test]
+fn a_panic_in_a_read_or_an_operation_breaks_nothing() {
+    let _alone = exclusive();
+    survives_panics(Tuned);
+    survives_panics(RecordAfterWrite::default());
+}

@@ -1,0 +1,121 @@
+//! Threads that stall while a ring goes round, several times. The kit's scenarios are too short
+//! for that once there are more than two scanners.
+
+use adaptive_rmw_snapshot::algorithm::{ShortRing, Tuned};
+use rand::{RngExt, SeedableRng};
+use testkit::model::{self, Go};
+use testkit::{Op, Rng, Scenario, Subject};
+
+use crate::Shared;
+use crate::adapter::{paper, paper_ring, tuned, tuned_as, tuned_ring};
+use crate::story::{CELL, LOAD, OBSERVE, Story};
+
+/// Stops a store, a click or an observe at each of its steps, for each number of records up to two
+/// laps, and with the ring in each position of a turn.
+fn stall_everywhere(subject: &Subject, n: usize, lap: usize, longest: u64) -> model::Tally {
+    let (writer, slow_writer, sleeper, pacer) = (0, 1, 2, 3);
+    let mut all = model::Tally::default();
+    for (victim, op) in [(slow_writer, LOAD), (sleeper, Op::Click), (sleeper, OBSERVE)] {
+        let mut story = Story::new(2, n);
+        story.rounds(n + 3 * lap, pacer, writer).plan(victim, op.clone()).plan(sleeper, OBSERVE);
+        let rounds = |count| [Go::Ops(pacer, 1), Go::Ops(writer, 1)].repeat(count);
+        let steps = if op == Op::Click { 5 } else { longest };
+        let mut scripts = Vec::new();
+        for (before, stall) in (0..=n).flat_map(|before| (1..steps).map(move |at| (before, at))) {
+            for meanwhile in 1..=2 * lap {
+                let stalled = vec![Go::Ops(pacer, 1), Go::Steps(victim, stall)];
+                let woken = vec![Go::Ops(victim, 1)];
+                scripts.push([rounds(before), stalled, rounds(meanwhile), woken].concat());
+                scripts.last_mut().expect("just pushed").extend(rounds(lap));
+            }
+        }
+        let name = format!("{op:?} stalled for up to two laps, n = {n}");
+        all.marks.extend(model::sweep(subject, &name, &story.scenario(subject), scripts).marks);
+    }
+    all
+}
+
+#[test]
+fn tuned_survives_a_stall_at_every_step() {
+    for n in [2, 3, 4] {
+        let tally = stall_everywhere(&tuned::<u64>(), n, tuned_ring(n), 24);
+        tally.assert_passed(&["found the record made", "lost the slot", "used a saved answer"]);
+    }
+    stall_everywhere(&tuned::<Shared>(), 3, tuned_ring(3), 24);
+}
+
+#[test]
+fn record_after_write_survives_a_stall_at_every_step() {
+    // A store makes two records.
+    let tally = stall_everywhere(&paper::<u64>(1), 2, paper_ring(2, 1) / 2, 64);
+    tally.assert_passed(&["lost a phase", "lost a search step"]);
+}
+
+const STRAGGLERS: usize = 5;
+
+/// One writer and one scanner keep the ring turning. Five more writers and the other scanners
+/// creep along beside them, a few steps at a time.
+fn carousel(subject: &Subject, n: usize, laps: usize) -> (Scenario, impl Fn(&mut Rng) -> Vec<Go>) {
+    let (writer, pacer) = (0, STRAGGLERS + n);
+    let rounds = laps * tuned_ring(n).max(6);
+    let mut story = Story::new(1 + STRAGGLERS, n);
+    story.rounds(rounds, pacer, writer);
+    for turn in 0..4 {
+        for straggler in 1..=STRAGGLERS {
+            story.plan(straggler, Op::Swap(CELL, (1000 * straggler + turn) as u64));
+        }
+        for sleeper in STRAGGLERS + 1..pacer {
+            let click = if turn == 2 { Op::Reopen } else { Op::Click };
+            story.plan(sleeper, click).plan(sleeper, OBSERVE);
+        }
+    }
+    let script = move |rng: &mut Rng| {
+        let mut script = Vec::new();
+        let calm = rng.random_range(1..=2 * n);
+        let others = |script: &mut Vec<Go>, rng: &mut Rng| {
+            for _ in 0..rng.random_range(0..=2) {
+                script.push(Go::Steps(rng.random_range(1..=STRAGGLERS), rng.random_range(1..=12)));
+            }
+            if rng.random_range(0..calm) == 0 {
+                let sleeper = rng.random_range(STRAGGLERS + 1..pacer);
+                let whole = rng.random_ratio(2, 3);
+                let steps = rng.random_range(1..=6);
+                script.push(if whole { Go::Ops(sleeper, 1) } else { Go::Steps(sleeper, steps) });
+            }
+        };
+        for _ in 0..rounds {
+            script.push(Go::Ops(pacer, 1));
+            others(&mut script, rng);
+            script.push(Go::Steps(writer, rng.random_range(1..=12)));
+            others(&mut script, rng);
+            script.push(Go::Ops(writer, 1));
+        }
+        script
+    };
+    (story.scenario(subject), script)
+}
+
+#[test]
+fn tuned_survives_stragglers() {
+    let mut rng = Rng::seed_from_u64(testkit::seed());
+    let (inline, shared) = (tuned::<u64>(), tuned::<Shared>());
+    for (subject, n, runs) in
+        [(&inline, 2, 800), (&inline, 3, 600), (&shared, 4, 600), (&inline, 5, 200)]
+    {
+        let (scenario, script) = carousel(subject, n, 4);
+        let scripts = (0..subject.scale(runs)).map(|_| script(&mut rng));
+        let tally = model::sweep(subject, &format!("stragglers, n = {n}"), &scenario, scripts);
+        tally.assert_passed(&["the click was over", "lost a search step", "used a saved answer"]);
+    }
+}
+
+/// The search above is sharp enough to notice a missing slot.
+#[test]
+fn stragglers_break_a_short_ring() {
+    let mut rng = Rng::seed_from_u64(testkit::seed());
+    let short = tuned_as::<u64>(ShortRing(Tuned));
+    let (scenario, script) = carousel(&short, 2, 4);
+    let mut runs = (0..3000).map(|_| model::try_script(&short, &scenario, &script(&mut rng)));
+    let failure = runs.find_map(Result::err).expect("some schedule goes wrong");
+    assert_eq!(failure.why, "the history is not linearizable");
+}
