@@ -62,8 +62,8 @@ fn keep_moving(table: &Snapshot<usize>, mover: usize, stop: &AtomicBool) -> usiz
     let mut cursor = 0;
     let routes = (mover..ROUTES).step_by(MOVERS);
     let hops = (0..HOPS).flat_map(|depth| routes.clone().map(move |route| (route, depth)));
-    let moves = hops.cycle().take_while(|_| !stop.load(Relaxed));
-    moves.map(|(route, depth)| replace_hop(table, route, depth, &mut cursor)).count()
+    let due = hops.cycle().take_while(|_| !stop.load(Relaxed));
+    due.map(|(route, depth)| replace_hop(table, route, depth, &mut cursor)).count()
 }
 
 fn main() -> Result<(), Error> {

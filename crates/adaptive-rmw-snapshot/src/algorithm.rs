@@ -8,8 +8,8 @@
 //! | Steps of a click | at most 5 | at most 5 |
 //! | Steps of a cell operation | 3, or at most 50 after a click | at most 48r + 73 |
 //! | Steps of an observe | at most ⌈log₂ Δ⌉ + 51 | at most 5⌈log₂ Δ⌉ + 48r + 84 |
-//! | Δ for n = 1, 2, 4, 8, 64 | 2, 2, 8, 24, 256 | 5, 8, 14, 34, 386 (r = 1) |
-//! | Bytes per cell for the same n | 80, 96, 288, 672, 6,176 | at most 200, 312, 536, 1,112, 10,328 |
+//! | Δ for n = 1, 2, 4, 8, 64 | 2, 2, 8, 24, 256 | 4, 8, 14, 34, 386 (r = 1) |
+//! | Bytes per cell for the same n | 80, 96, 288, 672, 6,176 | at most 184, 312, 536, 1,112, 10,328 |
 //!
 //! ```
 //! use adaptive_rmw_snapshot::{Snapshot, algorithm::RecordAfterWrite};

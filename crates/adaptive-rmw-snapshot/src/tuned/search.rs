@@ -77,7 +77,8 @@ impl<T: Value> Searches<T> {
         let guard = Guard::new();
         let last = wrap(newest.number, ring.len());
         let mut window = Window::<T>::new(ring, last, ring.len(), &guard);
-        if window.record.tag == newest.stamp && ring[before(last, 1, ring.len())].tag() < stamp {
+        // The slot before is overwritten first, so if that is still old, `record` was intact.
+        if ring[before(last, 1, ring.len())].tag() < stamp {
             mark("took the shortcut");
             return window.record.value.get();
         }

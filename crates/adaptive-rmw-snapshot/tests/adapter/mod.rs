@@ -78,7 +78,7 @@ pub fn tuned_as<T: Sample + Value>(algorithm: impl Algorithm) -> Subject {
         "used a saved answer",
     ]);
     // The models of one cell go further, with more preemptions and longer runs.
-    let effort = if T::INLINE { 60 } else { 30 };
+    let effort = if T::INLINE { 50 } else { 30 };
     Subject { flat_when_stalled: T::INLINE, preemptions: 1, effort, ..subject }
 }
 

@@ -25,18 +25,19 @@ fn bytes_in_use(algorithm: impl Algorithm, len: usize, n: usize) -> usize {
 
 #[test]
 fn a_cell_takes_the_documented_bytes() {
-    const LEN: usize = 200;
-    /// For what does not grow with the cells.
-    const SLACK: usize = 16 << 10;
+    const LEN: usize = 1000;
+    /// Per cell, for the reclaimer's few batches in flight.
+    const SLACK: usize = 12;
 
     let _alone = exclusive();
-    let table = [(1, 80, 200), (2, 96, 312), (4, 288, 536), (8, 672, 1112), (64, 6176, 10_328)];
+    let table = [(1, 80, 184), (2, 96, 312), (4, 288, 536), (8, 672, 1112), (64, 6176, 10_328)];
     for (n, tuned, paper) in table {
         let each = (bytes_in_use(Tuned, 2 * LEN, n) - bytes_in_use(Tuned, LEN, n)) / LEN;
         assert_eq!(each, tuned, "n = {n}");
         // A record in the making takes 32 of the documented bytes, and none is left over here.
-        let used = bytes_in_use(RecordAfterWrite::default(), LEN, n);
-        assert!(used.abs_diff(LEN * (paper - 32)) <= SLACK, "n = {n}: {used}");
+        let bytes = |len| bytes_in_use(RecordAfterWrite::default(), len, n);
+        let each = (bytes(2 * LEN) - bytes(LEN) + LEN / 2) / LEN;
+        assert!(each.abs_diff(paper - 32) <= SLACK, "n = {n}: {each}");
     }
 }
 
@@ -44,7 +45,7 @@ fn a_cell_takes_the_documented_bytes() {
 fn the_rings_have_the_documented_sizes() {
     let _alone = exclusive();
     assert_eq!([1, 2, 4, 8, 64].map(tuned_ring), [2, 2, 8, 24, 256]);
-    let sizes = [(1, 5), (2, 8), (3, 11), (4, 14), (8, 34), (16, 82), (64, 386), (128, 770)];
+    let sizes = [(1, 4), (2, 8), (3, 11), (4, 14), (8, 34), (16, 82), (64, 386), (128, 770)];
     let built = |len, n, rate| {
         let algorithm = RecordAfterWrite::with_helping_rate(rate);
         let build = || Snapshot::with_algorithm(repeat_n(0_u64, len), n, algorithm).unwrap();
@@ -74,8 +75,9 @@ fn tuned_allocates_nothing_behind_a_sleeping_scanner() {
     let _alone = exclusive();
     let cells = Snapshot::new([5_u64, 6, 7], 4).unwrap();
     let (mut sleeper, mut pacer) = (cells.scanner().unwrap(), cells.scanner().unwrap());
+    let rounds = tuned::<u64>().scale(100_000);
     let ((), usage) = alloc::measure(|| {
-        for round in 0..tuned::<u64>().scale(100_000) {
+        for round in 0..rounds {
             pacer.click();
             let before = cells.fetch_add(round % 3, 1);
             assert_eq!(pacer.observe(round % 3), before);

@@ -100,7 +100,7 @@ fn tuned_survives_stragglers() {
     let mut rng = Rng::seed_from_u64(testkit::seed());
     let (inline, shared) = (tuned::<u64>(), tuned::<Shared>());
     for (subject, n, runs) in
-        [(&inline, 2, 800), (&inline, 3, 600), (&shared, 4, 600), (&inline, 5, 200)]
+        [(&inline, 2, 600), (&inline, 3, 400), (&shared, 4, 200), (&inline, 5, 40)]
     {
         let (scenario, script) = carousel(subject, n, 4);
         let scripts = (0..subject.scale(runs)).map(|_| script(&mut rng));

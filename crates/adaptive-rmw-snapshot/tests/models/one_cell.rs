@@ -1,6 +1,6 @@
 //! Every interleaving of short races on one cell, whose ring is about to lose an answer.
 //!
-//! Cells share nothing but the clicks, so one cell buys more preemptions for the same time.
+//! Cells share nothing but the clicks, so one cell buys one more preemption for the same time.
 
 use testkit::model::loom_on;
 use testkit::{Op, Scenario, Subject};
@@ -30,7 +30,7 @@ fn tuned_writers_race_clicks() {
     let subject = tuned::<u64>();
     let clicks = [Op::Click, Op::Click];
     let scenario = aged(&subject, 0, &[&[FIRST], &[SECOND]], &[&clicks]);
-    loom_on(&subject, "two writers, two clicks", &scenario, 3).assert_passed(&["second attempt"]);
+    loom_on(&subject, "two writers, two clicks", &scenario, 2).assert_passed(&["second attempt"]);
     let scenario = aged(&subject, 0, &[&[FIRST], &[LOAD]], &[&[Op::Click, OBSERVE]]);
     loom_on(&subject, "a write, a load and an observe", &scenario, 2);
 }

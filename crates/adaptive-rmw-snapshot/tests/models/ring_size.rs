@@ -67,10 +67,12 @@ fn record_after_write_outlasts_stale_helpers() {
 /// For `Tuned`. Each of `ambushes` is a place in a visit, and the number of visits in which a
 /// search gets there. Several helpers fall asleep at each, and one step is lost at each.
 fn tuned_story(n: usize, ambushes: &[(&'static str, usize)], helpers_wake: bool) -> Story {
-    let gang = n + 1;
-    let writers = 1 + gang * (ambushes.len() + 1);
+    /// Enough to outnumber the scanners. Each pending operation doubles the time to judge a history.
+    const GANG: usize = 3;
+
+    let writers = 1 + GANG * (ambushes.len() + 1);
     let (sleeper, pacer) = (writers, writers + 1);
-    let gang = |which: usize| 1 + which * gang..=(which + 1) * gang;
+    let gang = |which: usize| 1 + which * GANG..=(which + 1) * GANG;
     let latecomers = gang(ambushes.len());
     let mut story = Story::new(writers, n);
 

@@ -27,7 +27,8 @@ fn a_lone_scanner_sees_the_initial_values() {
 #[test]
 fn an_observe_ends_beside_a_stalled_record() {
     let subject = paper::<u64>(1);
-    let scenario = Scenario::new(&subject, 1, &[&[STORE]], &[&[OBSERVE]]);
+    // With three scanners, the observer's own two records help the others and start no search.
+    let scenario = Scenario::new(&subject, 1, &[&[STORE]], &[&[OBSERVE], &[], &[]]);
     model::frozen_on(&subject, "a stalled record", &scenario);
 }
 
