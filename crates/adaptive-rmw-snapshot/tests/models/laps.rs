@@ -115,7 +115,7 @@ fn stragglers_break_a_short_ring() {
     let mut rng = Rng::seed_from_u64(testkit::seed());
     let short = tuned_as::<u64>(ShortRing(Tuned));
     let (scenario, script) = carousel(&short, 2, 4);
-    let mut runs = (0..3000).map(|_| model::try_script(&short, &scenario, &script(&mut rng)));
-    let failure = runs.find_map(Result::err).expect("some schedule goes wrong");
+    let run = |_| model::try_script(&short, &scenario, &script(&mut rng)).err();
+    let failure = (0..3000).find_map(run).expect("some schedule goes wrong");
     assert_eq!(failure.why, "the history is not linearizable");
 }

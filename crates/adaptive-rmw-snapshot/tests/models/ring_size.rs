@@ -21,8 +21,8 @@ fn paper_story(n: usize, helpers_wake: bool) -> Story {
     let sleeper = n + 2;
     let mut story = Story::new(n + 2, n);
     for _ in 0..n + paper_ring(n, 1) {
-        let store = story.store();
-        story.plan(MAIN, store);
+        let write = story.store();
+        story.plan(MAIN, write);
     }
     let file = |story: &mut Story, records| {
         story.script.extend(vec![Go::Until(MAIN, "filed"); records]);
@@ -94,8 +94,8 @@ fn tuned_story(n: usize, ambushes: &[(&'static str, usize)], helpers_wake: bool)
     let mut latecomers = latecomers.filter(|_| helpers_wake);
     story.rounds(n, pacer, MAIN);
     for visit in 1..=tuned_ring(n) / n + 1 {
-        let store = story.store();
-        story.run(pacer, Op::Click).plan(MAIN, store);
+        let write = story.store();
+        story.run(pacer, Op::Click).plan(MAIN, write);
         for (which, &(place, visits)) in ambushes.iter().enumerate() {
             if helpers_wake && visits == visit {
                 story.until(MAIN, place);
