@@ -57,6 +57,11 @@ impl Function for Identity {
     }
 }
 
+/// A preemption bound that `--deep` does not raise, for a search that would then take minutes.
+pub fn at_any_depth(preemptions: usize) -> usize {
+    preemptions - usize::from(testkit::deep())
+}
+
 /// `store` and `scan` are the documented bounds, given n and the number of scanners.
 fn snapshot<F: Function, A: Algorithm>(
     store: fn(u64, u64) -> u64,
@@ -115,7 +120,7 @@ pub fn bounded_flags<F: Function>() -> Subject {
     let paths = ["case 1", "case 2", "case 3", "colours wrapped", "timestamps wrapped"];
     Subject {
         paths: [&paths[..], &inner::HANDSHAKE_PATHS, &["went right"]].concat(),
-        preemptions: 1,
+        preemptions: at_any_depth(1),
         effort: 20,
         ..snapshot::<F, BoundedFlags>(store, inner::handshake_scan)
     }

@@ -3,6 +3,7 @@
 use testkit::model::Go::{Finish, Ops, Steps, Until};
 use testkit::{Op, Scenario, model};
 
+use crate::adapter::at_any_depth;
 use crate::adapter::inner::{handshake, rounds};
 use crate::stores;
 
@@ -54,7 +55,8 @@ fn a_scan_can_need_all_of_its_rounds() {
 fn three_callers_race_down_the_tree() {
     let subject = rounds();
     let scenario = Scenario::new(&subject, 2, &[&stores(0, [1]), &stores(1, [2])], &[SCAN]);
-    model::loom_on(&subject, "one operation each", &scenario, 2).assert_passed(&["went right"]);
+    let tally = model::loom_on(&subject, "one operation each", &scenario, at_any_depth(2));
+    tally.assert_passed(&["went right"]);
 }
 
 #[test]

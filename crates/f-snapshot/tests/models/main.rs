@@ -17,9 +17,10 @@ testkit::models! {
     bounded_flags_fold => adapter::bounded_flags::<Fold>(),
 }
 
-// `BoundedFlags` pins whatever its answer is, so its stalls, which hold back 1.7 GB, run only once.
+// `BoundedFlags` steps and pins alike for any answer, so its step counts and its stalls, which hold
+// back 1.7 GB, run only once.
 testkit::suite!(model, bounded_flags_identity, adapter::bounded_flags::<Identity>(),
-    loom shuttle frozen flat_out steps);
+    loom shuttle frozen flat_out);
 testkit::suite!(model, handshake, adapter::inner::handshake(), loom shuttle frozen flat_out steps);
 testkit::suite!(model, rounds, adapter::inner::rounds(), loom shuttle frozen flat_out steps);
 
