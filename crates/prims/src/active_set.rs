@@ -76,6 +76,13 @@ impl ActiveSet<'_> {
         }
     }
 
+    /// Whether a read would find no member, in one step.
+    #[inline]
+    #[must_use]
+    pub fn is_empty(self) -> bool {
+        self.count.unwrap_or(&self.bits[0]).load() == 0
+    }
+
     /// Calls `visit` with each member in rising order. It takes one step if the set is empty or is
     /// for at most 64, and otherwise one more per 64 possible members.
     #[inline]

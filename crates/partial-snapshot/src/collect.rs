@@ -1,0 +1,105 @@
+//! Repeated passes over a set of cells, and what they show. Scanners and helpers both make them.
+
+use std::collections::BTreeMap;
+
+use prims::Value;
+use prims::epoch::Guard;
+use prims::sync::mark;
+
+use crate::table::{Stamp, Table};
+
+/// The latest pass (`bb`), and how it differs from the one before (`aa`).
+pub struct Collect<'a, T: Value> {
+    table: &'a Table<T>,
+    guard: &'a Guard,
+    readings: Vec<Reading<T>>,
+}
+
+struct Reading<T> {
+    cell: usize,
+    value: T,
+    stamp: Stamp,
+    changed: bool,
+}
+
+impl<'a, T: Value> Collect<'a, T> {
+    /// The first pass. A cell is known from here on by its *place* among `cells`.
+    pub fn first(table: &'a Table<T>, cells: &[usize], guard: &'a Guard) -> Self {
+        let read = |&cell: &usize| {
+            let (stamp, value) = table.read(cell, guard);
+            Reading { cell, value: value.into_owned(), stamp, changed: false }
+        };
+        let readings = cells.iter().map(read).collect();
+        mark("collected");
+        Self { table, guard, readings }
+    }
+
+    /// Another pass, over these places.
+    pub fn again(&mut self, places: impl Iterator<Item = usize>) {
+        for place in places {
+            let reading = &mut self.readings[place];
+            let (stamp, value) = self.table.read(reading.cell, self.guard);
+            reading.changed = stamp != reading.stamp;
+            if reading.changed {
+                (reading.stamp, reading.value) = (stamp, value.into_owned());
+            }
+        }
+        mark("collected");
+    }
+
+    pub fn values(&self, places: impl Iterator<Item = usize>) -> Vec<T> {
+        places.map(|place| self.readings[place].value.clone()).collect()
+    }
+
+    /// Passes over all places until two agree, or some writer has been seen twice: at most one more
+    /// pass than there are writers.
+    ///
+    /// # Errors
+    ///
+    /// That writer.
+    pub fn settle(mut self) -> Result<Vec<T>, usize> {
+        let (all, mut witnesses) = (0..self.readings.len(), Witnesses::default());
+        loop {
+            self.again(all.clone());
+            match witnesses.judge(&self, all.clone()) {
+                Verdict::Unchanged => {
+                    return Ok(self.readings.into_iter().map(|r| r.value).collect());
+                }
+                Verdict::SeenTwice(writer) => return Err(writer),
+                Verdict::Changed => {}
+            }
+        }
+    }
+}
+
+/// What the latest pass means for one scan.
+pub enum Verdict {
+    /// Its cells all held their values between the last two passes.
+    Unchanged,
+    /// Some changed, each by a writer not seen before.
+    Changed,
+    /// A whole store of this writer, help included, has passed since the first pass.
+    SeenTwice(usize),
+}
+
+/// The first store that has been seen of each writer (`can_help`).
+#[derive(Default)]
+pub struct Witnesses(BTreeMap<usize, Stamp>);
+
+impl Witnesses {
+    pub fn judge<T: Value>(
+        &mut self,
+        collect: &Collect<'_, T>,
+        places: impl Iterator<Item = usize>,
+    ) -> Verdict {
+        let mut verdict = Verdict::Unchanged;
+        for reading in places.map(|place| &collect.readings[place]).filter(|r| r.changed) {
+            let writer = reading.stamp.writer();
+            if *self.0.entry(writer).or_insert(reading.stamp) != reading.stamp {
+                return Verdict::SeenTwice(writer);
+            }
+            verdict = Verdict::Changed;
+        }
+        verdict
+    }
+}

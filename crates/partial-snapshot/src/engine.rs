@@ -1,0 +1,38 @@
+//! What a [`Snapshot`](crate::Snapshot) needs from an algorithm.
+//!
+//! All of them *write first and help later*. A store takes effect when it writes its cell. A scan
+//! reads its cells until two passes agree. If instead it sees two stores of one writer, the first
+//! of those has come and gone during the scan, and has left it values to return.
+//!
+//! Each operation holds one guard throughout. So no value that it drops on the way is the last of
+//! its `Arc`, and no destructor of the user's can cut it short.
+
+use prims::epoch::Guard;
+use prims::limits::MAX_HANDLES;
+use prims::{Error, Value};
+
+use crate::table::Table;
+
+/// Names a marker's engine. Users cannot name this trait, which seals `Algorithm`.
+pub trait Build {
+    /// How often a scan tries on its own before it turns to the engine.
+    const QUICK_TRIES: usize;
+
+    /// The shared state besides the cells.
+    type Engine<T: Value>: Engine<T>;
+}
+
+/// The two halves of an algorithm. Writers and scanners are numbered together.
+pub trait Engine<T: Value>: Sized + Send + Sync + 'static {
+    /// The most handles.
+    const MAX_HANDLES: usize = MAX_HANDLES;
+
+    /// An engine for this many cells and handles.
+    fn new(cells: usize, handles: usize) -> Result<Self, Error>;
+
+    /// The rest of a store, after `writer` has written `cell`.
+    fn help(&self, table: &Table<T>, writer: usize, cell: usize);
+
+    /// Values that `cells`, which are in rising order, had together during the call.
+    fn scan(&self, table: &Table<T>, scanner: usize, cells: &[usize], guard: &Guard) -> Vec<T>;
+}

@@ -1,0 +1,51 @@
+//! The full snapshot (Imbs and Raynal, Figure 7), as printed.
+//!
+//! Every store ends with a scan of all cells, which it leaves for whoever sees it twice. A scan of
+//! some cells is a scan of all, with the rest thrown away.
+
+use std::sync::Arc;
+
+use prims::epoch::Guard;
+use prims::sync::mark;
+use prims::{Error, Value, limits};
+
+use crate::collect::Collect;
+use crate::engine::Engine;
+use crate::post::{List, flush_if_long};
+use crate::table::Table;
+
+pub struct AlwaysHelp<T: Value> {
+    /// The scan that ended each writer's latest store (`HELPSNAP`).
+    help: Box<[List<T>]>,
+}
+
+impl<T: Value> AlwaysHelp<T> {
+    /// Lines 01 to 13.
+    fn scan_all(&self, table: &Table<T>, guard: &Guard) -> Arc<Vec<T>> {
+        let cells: Vec<usize> = (0..table.len()).collect();
+        match Collect::first(table, &cells, guard).settle() {
+            Ok(values) => Arc::new(values),
+            Err(helper) => {
+                mark("took help");
+                self.help[helper].load().expect("a writer that was seen twice has helped")
+            }
+        }
+    }
+}
+
+impl<T: Value> Engine<T> for AlwaysHelp<T> {
+    fn new(_: usize, handles: usize) -> Result<Self, Error> {
+        Ok(Self { help: limits::array(handles, |_| List::default())? })
+    }
+
+    /// Line 15.
+    fn help(&self, table: &Table<T>, writer: usize, _: usize) {
+        self.help[writer].store(Some(self.scan_all(table, &Guard::new())));
+        flush_if_long(table.len());
+    }
+
+    fn scan(&self, table: &Table<T>, _: usize, cells: &[usize], guard: &Guard) -> Vec<T> {
+        let all = self.scan_all(table, guard);
+        cells.iter().map(|&cell| all[cell].clone()).collect()
+    }
+}

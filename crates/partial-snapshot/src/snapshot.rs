@@ -1,0 +1,214 @@
+//! The object and its handles.
+
+use std::fmt;
+use std::sync::Arc;
+
+use prims::epoch::Guard;
+use prims::limits::{self, MAX_CELLS};
+use prims::slots::{Lease, Slots};
+use prims::{Error, Value};
+
+use crate::algorithm::{Algorithm, Tuned};
+use crate::engine::Engine;
+use crate::table::{Stamp, Table};
+use crate::{quick, sorted};
+
+/// An array of cells that [`Writer`]s change, and of which [`Scanner`]s read any few at once.
+///
+/// Clones refer to the same array, which lives until the last clone and the last handle are gone.
+///
+/// It has at most 2²⁶ cells and 65,536 handles, or 4,096 handles with `ReadWrite` and
+/// `PerComponent`. The [`algorithm`](crate::algorithm) module has the costs.
+///
+/// A replaced `Arc` is dropped as [`reclaim`](crate::reclaim) describes. One that was in the help
+/// for a scan stays longer: until that slot's next scan that asks for help, or with the paper's
+/// read/write algorithms until that help is overwritten. Dropping the array lets go of all help.
+///
+/// The cells cross threads, so they hold only what can:
+///
+/// ```
+/// # use std::sync::Arc;
+/// partial_snapshot::Snapshot::new([Arc::new(Arc::new(1))], 1);
+/// ```
+/// ```compile_fail,E0277
+/// # use std::{rc::Rc, sync::Arc};
+/// partial_snapshot::Snapshot::new([Arc::new(Rc::new(1))], 1);
+/// ```
+pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
+
+struct Shared<T: Value, A: Algorithm> {
+    table: Table<T>,
+    engine: A::Engine<T>,
+    /// Each keeps the stamp of its latest store, so that no holder repeats another's.
+    slots: Slots<Stamp>,
+}
+
+impl<T: Value> Snapshot<T> {
+    /// An array with these values, for up to `max_handles` writers and scanners together.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooSmall`] if `max_handles` is zero, [`Error::TooLarge`] past the
+    /// [limits](Snapshot), [`Error::OutOfMemory`], and [`Error::NoWideCas`].
+    pub fn new(initial: impl IntoIterator<Item = T>, max_handles: usize) -> Result<Self, Error> {
+        Self::with_algorithm(initial, max_handles, Tuned)
+    }
+}
+
+impl<T: Value, A: Algorithm> Snapshot<T, A> {
+    /// As [`new`](Snapshot::new), with a marker from [`algorithm`](crate::algorithm).
+    ///
+    /// # Errors
+    ///
+    /// As for `new`.
+    pub fn with_algorithm(
+        initial: impl IntoIterator<Item = T>,
+        max_handles: usize,
+        _algorithm: A,
+    ) -> Result<Self, Error> {
+        limits::check_count("max_handles", max_handles, A::Engine::<T>::MAX_HANDLES)?;
+        let table = Table::new(&limits::collect_cells(initial, MAX_CELLS)?)?;
+        let engine = Engine::new(table.len(), max_handles)?;
+        let slots = Slots::new("handle", max_handles, |slot| Ok(Stamp::initial(slot)))?;
+        Ok(Self(Arc::new(Shared { table, engine, slots })))
+    }
+
+    /// Takes a slot to write with, in O(`max_handles`) steps. Dropping the writer gives it back.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoFreeHandle`] if `max_handles` other handles exist, or are being taken or dropped.
+    pub fn writer(&self) -> Result<Writer<T, A>, Error> {
+        Ok(Writer { slot: self.0.slots.claim()?, shared: Arc::clone(&self.0) })
+    }
+
+    /// Takes a slot to scan with, in O(`max_handles`) steps. Dropping the scanner gives it back.
+    ///
+    /// # Errors
+    ///
+    /// As for [`writer`](Self::writer).
+    pub fn scanner(&self) -> Result<Scanner<T, A>, Error> {
+        let (slot, shared) = (self.0.slots.claim()?, Arc::clone(&self.0));
+        Ok(Scanner { slot, shared, view: Vec::new(), stamps: Vec::new() })
+    }
+
+    /// The most writers and scanners that can exist at once.
+    #[must_use]
+    pub fn max_handles(&self) -> usize {
+        self.0.slots.limit()
+    }
+
+    prims::length!(|this| this.0.table.len());
+}
+
+impl<T: Value, A: Algorithm> Clone for Snapshot<T, A> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+/// Changes single cells of a [`Snapshot`].
+///
+/// It can move between threads, and keeps the array alive.
+pub struct Writer<T: Value, A: Algorithm = Tuned> {
+    slot: Lease<Stamp>,
+    shared: Arc<Shared<T, A>>,
+}
+
+impl<T: Value, A: Algorithm> Writer<T, A> {
+    /// Writes `value` to the cell, and then helps any scan of that cell that has asked for help.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range. Nothing has changed then.
+    #[inline]
+    #[track_caller]
+    #[doc(alias = "update")]
+    pub fn store(&mut self, index: usize, value: T) {
+        let Shared { table, engine, .. } = &*self.shared;
+        limits::check_index(index, table.len());
+        table.write(index, value, self.slot.advance());
+        engine.help(table, self.slot.index(), index);
+    }
+
+    prims::length!(|this| this.shared.table.len());
+}
+
+/// Reads chosen cells of a [`Snapshot`] at once, into a buffer that grows to its longest scan.
+///
+/// It can move between threads, and keeps the array alive. It keeps the `Arc`s of its last view
+/// until its next scan or its drop.
+pub struct Scanner<T: Value, A: Algorithm = Tuned> {
+    slot: Lease<Stamp>,
+    shared: Arc<Shared<T, A>>,
+    view: Vec<T>,
+    /// Scratch for the quick tries.
+    stamps: Vec<Stamp>,
+}
+
+impl<T: Value, A: Algorithm> Scanner<T, A> {
+    /// The values that these cells had at one moment during the call, in the order asked. The list
+    /// may be empty, and may repeat cells.
+    ///
+    /// # Panics
+    ///
+    /// If an index is out of range. Nothing has changed then.
+    #[inline]
+    #[track_caller]
+    #[doc(alias = "p_snapshot")]
+    pub fn scan(&mut self, indices: &[usize]) -> &[T] {
+        for &index in indices {
+            limits::check_index(index, self.len());
+        }
+        self.read(indices.iter().copied())
+    }
+
+    /// The values that all cells had at one moment during the call.
+    #[doc(alias = "snapshot")]
+    pub fn scan_all(&mut self) -> &[T] {
+        self.read(0..self.len())
+    }
+
+    prims::length!(|this| this.shared.table.len());
+
+    #[inline]
+    fn read(&mut self, cells: impl ExactSizeIterator<Item = usize> + Clone) -> &[T] {
+        let Self { shared, view, stamps, .. } = self;
+        // The old view's destructors may panic, so they run before anything shared changes.
+        view.clear();
+        let guard = Guard::new();
+        let mut tries = 0..A::QUICK_TRIES;
+        if !tries.any(|_| quick::try_scan(&shared.table, cells.clone(), view, stamps, &guard)) {
+            self.read_announced(cells, &guard);
+        }
+        &self.view
+    }
+
+    #[inline(never)]
+    fn read_announced(&mut self, cells: impl Iterator<Item = usize> + Clone, guard: &Guard) {
+        let Shared { table, engine, .. } = &*self.shared;
+        let set = sorted::set(cells.clone());
+        let values = engine.scan(table, self.slot.index(), &set, guard);
+        self.view.clear();
+        self.view.extend(cells.map(|cell| values[sorted::place(&set, cell)].clone()));
+    }
+}
+
+impl<T: Value, A: Algorithm> fmt::Debug for Snapshot<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut this = f.debug_struct("Snapshot");
+        this.field("len", &self.len()).field("max_handles", &self.max_handles()).finish()
+    }
+}
+
+impl<T: Value, A: Algorithm> fmt::Debug for Writer<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+impl<T: Value, A: Algorithm> fmt::Debug for Scanner<T, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scanner").field("len", &self.len()).finish_non_exhaustive()
+    }
+}

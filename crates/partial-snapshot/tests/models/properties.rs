@@ -1,0 +1,108 @@
+//! The paper's two properties, and the documented costs of quiet operations.
+
+use partial_snapshot::Snapshot;
+use partial_snapshot::algorithm::{Algorithm, Full, LlSc, PerComponent, ReadWrite, Tuned};
+use testkit::Op::{Scan, ScanOf, Store};
+use testkit::model::Go::{Finish, Ops, Steps, Until};
+use testkit::model::{count, script, sweep};
+use testkit::{History, Ret, Scenario, Subject};
+
+use crate::{adapter, announcing, impatient, with_mailboxes, with_matrix};
+
+/// Holds each history to help-locality as well: only stores to cell 0 may help.
+fn local(subject: Subject) -> Subject {
+    let judge = |history: &History| {
+        let mut others = history.events.iter().filter(|e| matches!(e.op, Store(1.., _)));
+        match others.find(|store| {
+            store.cost.writes + store.cost.updates > 1 || store.cost.marked("helping") > 0
+        }) {
+            Some(store) => Err(format!("{:?} helped a scan of another cell", store.op)),
+            None => history.linearize(),
+        }
+    };
+    Subject { judge, ..subject }
+}
+
+#[test]
+fn a_store_helps_no_scan_of_other_cells() {
+    for subject in announcing().into_iter().map(local) {
+        let stores = [Store(1, 1), Store(0, 2), Store(2, 3)];
+        let race = Scenario::new(&subject, 3, &[&stores], &[&[ScanOf(vec![0])]]);
+        let scripts = (0..12).map(|steps| vec![Steps(1, steps), Finish(0)]);
+        sweep(&subject, "help-locality", &race, scripts).assert_passed(&["helping"]);
+    }
+}
+
+/// The store finds the scanner in its own cell's set, and reads the request only when that scanner
+/// has moved on to another cell. This is why line 05 must stay.
+#[test]
+fn a_store_helps_no_later_scan_of_other_cells() {
+    for subject in announcing().into_iter().map(local) {
+        let race =
+            Scenario::new(&subject, 2, &[&[Store(1, 1)]], &[&[ScanOf(vec![1]), ScanOf(vec![0])]]);
+        let scripts = [1, 2].map(|steps| {
+            vec![Until(1, "announced"), Steps(0, steps), Until(1, "announced"), Finish(0)]
+        });
+        let tally = sweep(&subject, "the scanner moves on", &race, scripts);
+        if !subject.name.starts_with("Impatient") {
+            tally.assert_passed(&["passed a scan by"]);
+        }
+    }
+}
+
+#[test]
+fn a_tuned_store_beside_a_scan_of_other_cells_does_not_pin() {
+    let subject = impatient::<u64>();
+    let race = Scenario::new(&subject, 2, &[&[Store(1, 1)]], &[&[ScanOf(vec![0])]]);
+    let history = script(&subject, "no pin", &race, &[Until(1, "announced"), Finish(0)]);
+    let cost = &history.of(0).next().expect("there is a store").cost;
+    assert_eq!((cost.steps(), cost.pins), (3, 0));
+}
+
+/// Help shows the helper's own store. With a mailbox the first help stands, and otherwise the last.
+#[test]
+fn help_is_up_to_date() {
+    let latest = with_matrix().into_iter().chain([adapter::full::<u64>()]).map(|s| (s, [1, 2]));
+    for (subject, expected) in
+        latest.chain(with_mailboxes().into_iter().map(|s| (s, [1, u64::MAX])))
+    {
+        let race = Scenario::new(&subject, 2, &[&[Store(0, 1), Store(1, 2)]], &[&[Scan]]);
+        let lines = [
+            Until(1, "collected"),
+            Ops(0, 1),
+            Until(1, "collected"),
+            Ops(0, 1),
+            Until(1, "took help"),
+        ];
+        let history = script(&subject, "up-to-dateness", &race, &lines);
+        assert_eq!(history.of(1).next().map(|scan| &scan.ret), Some(&Ret::View(expected.to_vec())));
+    }
+}
+
+/// Each other handle spoils one pass, and then the first of them a second.
+#[test]
+fn a_scan_can_need_all_its_passes() {
+    for subject in announcing() {
+        let writers = [&[Store(0, 1), Store(0, 4)][..], &[Store(0, 2)], &[Store(0, 3)]];
+        let race = Scenario::new(&subject, 2, &writers, &[&[Scan]]);
+        let lines = [0, 1, 2, 0].map(|writer| [Until(3, "collected"), Ops(writer, 1)]).concat();
+        let history = script(&subject, "n + 1 passes", &race, &lines);
+        assert_eq!(history.of(3).next().map(|scan| scan.cost.marked("collected")), Some(4 + 1));
+    }
+}
+
+#[test]
+fn quiet_operations_cost_what_the_table_says() {
+    /// The steps of a store, and of a scan of 8 cells out of 100; and that scan's writes and pins.
+    fn quiet<A: Algorithm>(algorithm: A) -> ([u64; 2], u64) {
+        let cells = Snapshot::with_algorithm([0_u64; 100], 2, algorithm).unwrap();
+        let (mut writer, mut scanner) = (cells.writer().unwrap(), cells.scanner().unwrap());
+        let ((), store) = count(|| writer.store(3, 1));
+        let (_, scan) = count(|| scanner.scan(&[0, 1, 2, 3, 4, 5, 6, 7]).len());
+        ([store.steps(), scan.steps()], scan.writes + scan.updates + scan.pins + store.pins)
+    }
+    let _alone = testkit::exclusive();
+    assert_eq!(quiet(Tuned), ([2, 15], 0));
+    let papers = [quiet(ReadWrite).0, quiet(PerComponent).0, quiet(LlSc).0, quiet(Full).0];
+    assert_eq!(papers, [[2, 19], [2, 33], [2, 22], [202, 200]]);
+}

@@ -1,0 +1,145 @@
+//! The races behind each correction to the paper, and the traps for an implementation.
+
+use testkit::Op::{Reopen, Scan, ScanOf, Store};
+use testkit::model::Go::{Finish, Ops, Steps, Until};
+use testkit::model::{loom_on, script, shuttle_on, sweep};
+use testkit::{Op, Ret, Scenario};
+
+use crate::{adapter, announcing, with_mailboxes, with_matrix};
+
+const W: usize = 0;
+const X: usize = 1;
+const S: usize = 2;
+
+/// If the scan has left, X's stores pass it by, and W copies X's empty entry over the good help.
+#[test]
+fn a_scan_reads_its_help_before_it_leaves() {
+    for subject in with_matrix() {
+        let writers: [&[Op]; 2] = [&[Store(0, 1), Store(0, 2)], &[Store(0, 3), Store(0, 4)]];
+        let race = Scenario::new(&subject, 1, &writers, &[&[Scan]]);
+        let scripts = (0..=2).map(|steps| {
+            let first = [Until(S, "collected"), Ops(W, 1), Until(S, "collected")];
+            let second = [Until(W, "collected"), Until(S, "took help"), Steps(S, steps)];
+            let spoil = [Ops(X, 1), Until(W, "collected"), Ops(X, 1), Finish(W)];
+            [&first[..], &second, &spoil].concat()
+        });
+        sweep(&subject, "help is overwritten", &race, scripts).assert_passed(&["relayed nothing"]);
+    }
+}
+
+/// If the scan has read cell 0 and not yet joined for cell 1, it later counts a store of W that
+/// relied on X, which never found the scan.
+#[test]
+fn a_scan_joins_for_all_its_cells_before_it_reads_any() {
+    for subject in announcing() {
+        let writers: [&[Op]; 2] = [&[Store(0, 1), Store(0, 2)], &[Store(1, 3), Store(1, 4)]];
+        let race = Scenario::new(&subject, 2, &writers, &[&[Scan]]);
+        let story = |early, helping, late| {
+            let open = [Steps(S, early), Steps(W, helping), Ops(X, 1), Steps(W, 2)];
+            [&open[..], &[Steps(S, late), Steps(X, 1), Ops(W, 1), Steps(W, 1), Finish(S)]].concat()
+        };
+        let scripts = (2..8).flat_map(|early| {
+            (4..8).flat_map(move |helping| (2..8).map(move |late| story(early, helping, late)))
+        });
+        let paths = ["relied on another helper", "took help"];
+        sweep(&subject, "joins and reads", &race, scripts).assert_passed(&paths);
+    }
+}
+
+/// A helper stalls with old values, and the scanner asks for the same cells again.
+#[test]
+fn help_for_one_scan_never_serves_the_next() {
+    for subject in with_mailboxes() {
+        let later = [Store(0, 2), Store(0, 3), Store(0, 4)];
+        let race = Scenario::new(&subject, 1, &[&[Store(0, 1)], &later], &[&[Scan, Scan]]);
+        let stall = [Until(S, "collected"), Until(W, "collected"), Until(W, "collected")];
+        let again = [Ops(S, 1), Ops(X, 1), Until(S, "collected"), Until(W, "help came too late")];
+        let starve = [Ops(X, 1), Until(S, "collected"), Ops(X, 1), Until(S, "took help")];
+        script(&subject, "a stalled helper", &race, &[&stall[..], &again, &starve].concat());
+    }
+}
+
+/// Each pass finds the values as they were, and yet the cells never had them together.
+#[test]
+fn a_value_that_comes_back_is_a_change() {
+    let others = [adapter::tuned::<u64>(), adapter::full::<u64>()];
+    for subject in announcing().into_iter().chain(others) {
+        let swing = [Store(0, 5), Store(1, 6), Store(1, u64::MAX), Store(0, 0)];
+        let stores = [swing.clone(), swing].concat();
+        let race = Scenario::new(&subject, 2, &[&stores], &[&[Scan]]);
+        let swings = [Ops(W, 2), Steps(1, 1), Ops(W, 2), Steps(1, 1), Ops(W, 2), Finish(1)];
+        let scripts = (0..8).map(|steps| [&[Steps(1, steps)], &swings[..]].concat());
+        sweep(&subject, "A, B, A", &race, scripts);
+    }
+}
+
+/// If a slot's count began anew, the second holder's store would have the stamp of the first's.
+#[test]
+fn a_slot_changes_hands_during_a_scan() {
+    for subject in announcing().into_iter().chain([adapter::tuned::<u64>()]) {
+        let race = Scenario::new(&subject, 2, &[&[Reopen, Store(0, 2), Store(1, 3)]], &[&[Scan]]);
+        let race = race.after(W, &[Store(0, 1)]);
+        let scripts = (0..12).map(|steps| vec![Steps(1, steps), Finish(W)]);
+        sweep(&subject, "a slot is retaken", &race, scripts);
+    }
+}
+
+/// One store changes both places of the list, and must not count as two.
+#[test]
+fn a_repeated_cell_is_seen_once() {
+    for subject in announcing() {
+        let race = Scenario::new(&subject, 2, &[&[Store(1, 1)]], &[&[ScanOf(vec![1, 0, 1])]]);
+        let lines = [Until(1, "collected"), Steps(W, 1), Finish(1)];
+        let history = script(&subject, "a repeated cell", &race, &lines);
+        assert_eq!(history.marked("took help"), 0);
+    }
+}
+
+#[test]
+fn tuned_asks_for_help_after_two_tries() {
+    for subject in [adapter::tuned::<u64>(), adapter::tuned::<crate::Shared>()] {
+        let stores = [1, 2, 3, 4].map(|value| Store(0, value));
+        let race = Scenario::new(&subject, 2, &[&stores], &[&[ScanOf(vec![0, 1, 0])]]);
+        let marks = ["read on its own", "read on its own", "collected", "collected"];
+        let lines = marks.map(|mark| [Until(1, mark), Ops(W, 1)]).concat();
+        let history = script(&subject, "two tries, then help", &race, &lines);
+        let scan = history.of(1).next().expect("there is a scan");
+        assert_eq!(
+            (scan.cost.marked("took help"), &scan.ret),
+            (1, &Ret::View(vec![3, u64::MAX, 3]))
+        );
+    }
+}
+
+/// The standard scenarios have too few stores for a scan to take help.
+#[test]
+fn helped_scans_under_loom() {
+    let all = announcing().into_iter().chain([adapter::full::<u64>()]);
+    for subject in all.filter(|subject| subject.name.ends_with("<u64>")) {
+        let writers: [&[Op]; 2] = [&[Store(0, 1), Store(0, 2)], &[Store(0, 3), Store(0, 4)]];
+        let race = Scenario::new(&subject, 1, &writers, &[&[Scan]]);
+        loom_on(&subject, "four stores to one cell", &race, 2);
+        let race =
+            Scenario::new(&subject, 2, &[&[Store(0, 1), Store(1, 2), Store(0, 3)]], &[&[Scan]]);
+        loom_on(&subject, "a helped scan", &race, 3).assert_passed(&["took help"]);
+    }
+}
+
+/// Above 64 handles an active set has several words and a count.
+#[test]
+fn more_than_64_handles() {
+    for subject in announcing().into_iter().filter(|subject| subject.name.ends_with("<u64>")) {
+        let mut threads = vec![Vec::new(); 130];
+        for (writer, base) in [(0, 10), (59, 20)] {
+            threads[writer] = (0..6).map(|turn| Store(turn % 2, base + turn as u64)).collect();
+        }
+        for scanner in [63, 64, 129] {
+            threads[scanner] = vec![Scan, ScanOf(vec![scanner % 2]), Scan];
+        }
+        let race = Scenario {
+            epilogue: Vec::new(),
+            ..Scenario::of(&subject, subject.shape(2, 60, 70), threads)
+        };
+        shuttle_on(&subject, "130 handles", &race, 60, &["helping", "took help"]);
+    }
+}
