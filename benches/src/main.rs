@@ -1,7 +1,7 @@
 //! The benchmark harness behind `cargo xtask bench`.
 //!
 //! It runs each [`Work`](work::Work) on each [`Subject`](subject::Subject), and writes a report,
-//! JSON and charts to a folder. Progress goes to stderr, and criterion's log to stdout.
+//! JSON and charts to a folder.
 
 #[path = "../../crates/testkit/src/alloc.rs"]
 #[expect(dead_code, reason = "the harness only counts")]

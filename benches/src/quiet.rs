@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use criterion::{Criterion, SamplingMode};
+use gag::Gag;
 
 use crate::results::{Metric, Sample};
 use crate::subject::{Handles, Until};
@@ -45,6 +46,8 @@ impl Stopwatch {
         if self.folder.exists() {
             fs::remove_dir_all(&self.folder)?;
         }
+        // criterion prints six lines per round, and only its command line could stop it.
+        let _silence = (Gag::stdout()?, Gag::stderr()?);
         let mut criterion = Criterion::default().output_directory(&self.folder);
         let mut group = criterion.benchmark_group("quiet");
         group.sampling_mode(SamplingMode::Flat).sample_size(10).nresamples(1001);

@@ -55,13 +55,14 @@ pub fn smoke_test(workspace: &Workspace) -> Result<()> {
 
 fn harness<'a>(workspace: &'a Workspace, profile: &str, out: &Path) -> Cmd<'a> {
     let cargo = workspace.cargo("run", &["benches".to_owned()]).args(["--profile", profile]);
-    // Its stdout is criterion's log of each round.
-    cargo.args(["--", "--out"]).arg(out).ignore_stdout()
+    cargo.args(["--", "--out"]).arg(out)
 }
 
 fn count_steps(workspace: &Workspace, crates: &[String]) -> Result<String> {
     let (result, rows) = models::collect(workspace, crates, "steps", |cargo| {
-        let cargo = cargo.env("SNAPSHOT_ALL_SIZES", "1").arg("u64::steps");
+        // One kind of value per algorithm is enough.
+        let tests = ["::steps", "--skip", "_arc", "--skip", "_identity"];
+        let cargo = cargo.env("SNAPSHOT_ALL_SIZES", "1").args(tests);
         stage("counting steps", || cargo.run())
     })?;
     result?;

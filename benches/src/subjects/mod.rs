@@ -1,12 +1,16 @@
 //! Every structure that is timed.
 
-mod ours;
+mod adaptive;
+mod owned;
+mod partial;
 mod peers;
+mod single;
 mod words;
 
+use std::any::Any;
 use std::sync::Arc;
 
-use crate::subject::Subject;
+use crate::subject::{Cell, Subject};
 
 pub const BARE: &str = "bare array";
 pub const MUTEX: &str = "Mutex";
@@ -21,9 +25,21 @@ pub const ADAPTIVE: &str = "adaptive-rmw-snapshot";
 pub const MAXARRAY: &str = "maxarray-snapshot";
 pub const FUNCTION: &str = "f-snapshot";
 
+const FITS: &str = "the sizes are within the limits";
+
 pub fn all() -> Vec<Subject> {
-    let (inline, shared) = (peers::all::<u64>(), peers::all::<Arc<u64>>());
-    [words::all(), inline, shared, ours::all::<u64>(), ours::all::<Arc<u64>>()].concat()
+    fn of<T: Cell>() -> Vec<Subject> {
+        let ours =
+            [single::all::<T>(), partial::all::<T>(), adaptive::all::<T>(), owned::all::<T>()];
+        [peers::all::<T>(), ours.concat()].concat()
+    }
+    [words::all(), of::<u64>(), of::<Arc<u64>>()].concat()
+}
+
+/// Arithmetic exists only for integers, so a generic handle is taken as the `u64` one that it is.
+/// The compiler settles the check.
+fn integers<H: Any>(handle: &mut dyn Any) -> &mut H {
+    handle.downcast_mut().expect("only `u64` subjects add")
 }
 
 #[cfg(test)]

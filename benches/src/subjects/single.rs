@@ -1,45 +1,33 @@
-//! This library's structures, through their public interfaces.
+//! `single-scanner`.
 
-use std::any::Any;
+use single_scanner::algorithm::{Algorithm, Rt, RtOpt, TOpt, Tuned};
+use single_scanner::{CSnap, Scanner, Snapshot};
 
-use single_scanner::CSnap;
-
-use super::{CSNAP, SINGLE};
+use super::{CSNAP, FITS, SINGLE, integers};
 use crate::subject::{Cell, Handles, Reader, Role, Subject, Writer, look, zeros};
 use crate::work::Read;
 
-const FITS: &str = "the sizes are within the limits";
-
 pub fn all<T: Cell>() -> Vec<Subject> {
-    use Role::{Default, Paper};
-    use single_scanner::algorithm as s;
-
-    let whole = |name, role, build| Subject {
+    let subject = |name, role, build| Subject {
         reads: &[Read::Scan],
         ..Subject::new::<T>(name, role, build)
     };
     vec![
-        whole(SINGLE, Default, single::<T, s::Tuned>),
-        whole("single-scanner TOpt", Paper, single::<T, s::TOpt>),
-        whole("single-scanner Rt", Paper, single::<T, s::Rt>),
-        whole("single-scanner RtOpt", Paper, single::<T, s::RtOpt>),
-        whole(CSNAP, Default, csnap::<T>),
+        subject(SINGLE, Role::Default, single::<T, Tuned>),
+        subject("single-scanner TOpt", Role::Paper, single::<T, TOpt>),
+        subject("single-scanner Rt", Role::Paper, single::<T, Rt>),
+        subject("single-scanner RtOpt", Role::Paper, single::<T, RtOpt>),
+        subject(CSNAP, Role::Default, csnap::<T>),
     ]
 }
 
-/// Arithmetic exists only for integers, so a generic handle is taken as the `u64` one that it is.
-/// The compiler settles the check.
-fn integers<H: Any>(handle: &mut dyn Any) -> &mut H {
-    handle.downcast_mut().expect("only `u64` subjects add")
-}
-
-fn single<T: Cell, A: single_scanner::algorithm::Algorithm>(len: usize, writers: usize) -> Handles {
-    let cells = single_scanner::Snapshot::with_algorithm(zeros::<T>(len), writers, A::default());
+fn single<T: Cell, A: Algorithm>(len: usize, writers: usize) -> Handles {
+    let cells = Snapshot::with_algorithm(zeros::<T>(len), writers, A::default());
     let cells = cells.expect(FITS);
     Handles::new(writers, |_| cells.writer().expect(FITS), cells.scanner().expect(FITS))
 }
 
-impl<T: Cell, A: single_scanner::algorithm::Algorithm> Writer for single_scanner::Writer<T, A> {
+impl<T: Cell, A: Algorithm> Writer for single_scanner::Writer<T, A> {
     fn store(&mut self, index: usize, number: u64) {
         self.store(index, T::of(number));
     }
@@ -49,7 +37,7 @@ impl<T: Cell, A: single_scanner::algorithm::Algorithm> Writer for single_scanner
     }
 }
 
-impl<T: Cell, A: single_scanner::algorithm::Algorithm> Reader for single_scanner::Scanner<T, A> {
+impl<T: Cell, A: Algorithm> Reader for Scanner<T, A> {
     fn scan(&mut self) -> u64 {
         look(self.scan())
     }
