@@ -66,7 +66,7 @@ fn sets_stay_nested(algorithm: impl Algorithm) {
 #[test]
 fn a_users_objects_are_seen_at_one_moment() {
     let _alone = exclusive();
-    for _ in 0..10 {
+    for _ in 0..crate::adapter::tuned::<u64>().scale(10) {
         sets_stay_nested(Tuned);
         sets_stay_nested(RecordAfterWrite::default());
     }

@@ -31,9 +31,13 @@ fn a_cell_takes_the_documented_bytes() {
 
     let _alone = exclusive();
     let table = [(1, 80, 184), (2, 96, 312), (4, 288, 536), (8, 672, 1112), (64, 6176, 10_328)];
-    for (n, tuned, paper) in table {
-        let each = (bytes_in_use(Tuned, 2 * LEN, n) - bytes_in_use(Tuned, LEN, n)) / LEN;
-        assert_eq!(each, tuned, "n = {n}");
+    for (n, tuned, _) in table {
+        // All of it comes from the constructor.
+        let bytes = |len| alloc::measure(|| Snapshot::new(repeat_n(7_u64, len), n)).1.bytes;
+        assert_eq!(bytes(20) - bytes(10), 10 * tuned, "n = {n}");
+    }
+    // The last row would take minutes under valgrind.
+    for (n, _, paper) in table.into_iter().take(4) {
         // A record in the making takes 32 of the documented bytes, and none is left over here.
         let bytes = |len| bytes_in_use(RecordAfterWrite::default(), len, n);
         let each = (bytes(2 * LEN) - bytes(LEN) + LEN / 2) / LEN;
