@@ -2,10 +2,11 @@
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Barrier};
+use std::sync::{Arc, Barrier, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use core_affinity::CoreId;
 use hdrhistogram::Histogram;
 
 use crate::results::{Metric, Sample};
@@ -20,18 +21,27 @@ const PACE: Duration = Duration::from_micros(5);
 struct Race {
     stop: AtomicBool,
     start: Barrier,
+    /// When the first thread got going. The one that keeps the time may have no core then.
+    began: OnceLock<Instant>,
+    /// A core for each thread, or none. Unpinned threads may share one for much of a short round.
+    cores: Vec<CoreId>,
 }
 
 impl Race {
     /// Gives the handle back with the result, so that it is dropped after the race.
     fn enter<H: Send + 'static, R: Send + 'static>(
         self: &Arc<Self>,
+        lane: usize,
         mut handle: H,
         run: impl FnOnce(&mut H, &AtomicBool) -> R + Send + 'static,
     ) -> JoinHandle<(R, H)> {
         let race = Arc::clone(self);
         thread::spawn(move || {
+            if let Some(&core) = race.cores.get(lane) {
+                core_affinity::set_for_current(core);
+            }
             race.start.wait();
+            race.began.get_or_init(Instant::now);
             (run(&mut handle, &race.stop), handle)
         })
     }
@@ -42,8 +52,13 @@ pub fn run(work: Work, handles: Handles, cells: usize, time: Duration) -> Vec<Sa
     let Handles { writers, mut reader } = handles;
     reader.scan();
     let (count, reads) = (writers.len(), work != Work::WritersOnly);
-    let start = Barrier::new(count + usize::from(reads) + 1);
-    let race = Arc::new(Race { stop: AtomicBool::new(false), start });
+    let threads = count + usize::from(reads);
+    let race = Arc::new(Race {
+        stop: AtomicBool::new(false),
+        start: Barrier::new(threads + 1),
+        began: OnceLock::new(),
+        cores: core_affinity::get_core_ids().filter(|all| all.len() >= threads).unwrap_or_default(),
+    });
 
     let (read, written) = match work {
         Work::Apart => (Read::Few, cells / 2..cells),
@@ -51,13 +66,13 @@ pub fn run(work: Work, handles: Handles, cells: usize, time: Duration) -> Vec<Sa
     };
     let read_cells = work::indices(0..cells / 4, 0, 1);
     let reader = reads.then(|| {
-        race.enter(reader, move |reader, stop| {
+        race.enter(count, reader, move |reader, stop| {
             reader.repeat(read, &read_cells, Until::Stopped(stop))
         })
     });
     let enter = |(id, writer): (usize, Box<dyn Writer>)| {
         let indices = work::indices(written.clone(), id, count);
-        race.enter(writer, move |writer, stop| match work {
+        race.enter(id, writer, move |writer, stop| match work {
             Work::Paced | Work::Stalled => paced(&mut **writer, &indices, stop),
             _ => (writer.repeat(Write::Store, &indices, Until::Stopped(stop)), None),
         })
@@ -65,7 +80,7 @@ pub fn run(work: Work, handles: Handles, cells: usize, time: Duration) -> Vec<Sa
     let writers: Vec<_> = writers.into_iter().enumerate().map(enter).collect();
 
     race.start.wait();
-    let began = Instant::now();
+    let began = *race.began.get_or_init(Instant::now);
     match (work, &reader) {
         (Work::Stalled, Some(reader)) => {
             while began.elapsed() < 2 * time {

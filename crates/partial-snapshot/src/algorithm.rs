@@ -12,7 +12,8 @@
 //! | [`Full`] | 2m + 2 | 2m | (n + 1)m |
 //!
 //! A step is one access to shared memory. Above 64 handles, joining or leaving an active set takes
-//! two steps in place of one. A store that helps reads the cells of those scans at most n times.
+//! two steps in place of one. A `Tuned` scan that is longer than the scanner's last reads one
+//! cell more. A store that helps reads the cells of those scans at most n times.
 //!
 //! ```
 //! use partial_snapshot::{Snapshot, algorithm::ReadWrite};

@@ -10,7 +10,12 @@ use crate::table::{Stamp, Table};
 ///
 /// If the other cells are unchanged after the last has been read, then all held at that read. So
 /// the last needs no second look, and repeated cells do no harm.
+///
+/// # Panics
+///
+/// If a cell is out of range.
 #[inline]
+#[track_caller]
 pub fn try_scan<T: Value>(
     table: &Table<T>,
     cells: impl ExactSizeIterator<Item = usize> + Clone,
@@ -18,16 +23,42 @@ pub fn try_scan<T: Value>(
     stamps: &mut Vec<Stamp>,
     guard: &Guard,
 ) -> bool {
-    let reads = cells.clone().map(|cell| table.read(cell, guard));
     let len = cells.len();
-    // Resizing first keeps the checks for room out of the loop.
-    stamps.resize(len, Stamp::initial(0));
-    view.clear();
-    view.extend(stamps.iter_mut().zip(reads).map(|(kept, (stamp, value))| {
+    if view.len() != len || stamps.len() != len {
+        resize(table, cells.clone(), view, stamps, guard);
+    }
+    let (view, stamps) = (&mut view[..len], &mut stamps[..len]);
+    for ((cell, seen), kept) in cells.clone().zip(view).zip(&mut *stamps) {
+        let (stamp, value) = table.read(cell, guard);
         *kept = stamp;
-        value.into_owned()
-    }));
+        // An `Arc` that is there already keeps its count untouched.
+        if !T::COUNTED || seen.identity() != value.identity() {
+            *seen = value.into_owned();
+        }
+    }
     mark("read on its own");
-    let others = &stamps[..len.saturating_sub(1)];
-    others.iter().zip(cells).all(|(&stamp, cell)| table.read(cell, guard).0 == stamp)
+    for (cell, &stamp) in cells.zip(&stamps[..len.saturating_sub(1)]) {
+        if table.read(cell, guard).0 != stamp {
+            return false;
+        }
+    }
+    true
+}
+
+/// Gives the buffers a place for each cell, so that the loops above need no checks for room.
+#[cold]
+#[track_caller]
+fn resize<T: Value>(
+    table: &Table<T>,
+    mut cells: impl ExactSizeIterator<Item = usize>,
+    view: &mut Vec<T>,
+    stamps: &mut Vec<Stamp>,
+    guard: &Guard,
+) {
+    let len = cells.len();
+    stamps.resize(len, Stamp::initial(0));
+    match cells.next() {
+        Some(cell) if view.len() < len => view.resize(len, table.read(cell, guard).1.into_owned()),
+        _ => view.truncate(len),
+    }
 }

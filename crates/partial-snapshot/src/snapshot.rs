@@ -157,9 +157,6 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
     #[track_caller]
     #[doc(alias = "p_snapshot")]
     pub fn scan(&mut self, indices: &[usize]) -> &[T] {
-        for &index in indices {
-            limits::check_index(index, self.len());
-        }
         self.read(indices.iter().copied())
     }
 
@@ -172,23 +169,28 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
     prims::length!(|this| this.shared.table.len());
 
     #[inline]
+    #[track_caller]
     fn read(&mut self, cells: impl ExactSizeIterator<Item = usize> + Clone) -> &[T] {
-        let Self { shared, view, stamps, .. } = self;
-        // The old view's destructors may panic, so they run before anything shared changes.
-        view.clear();
-        let guard = Guard::new();
-        let mut tries = 0..A::QUICK_TRIES;
-        if !tries.any(|_| quick::try_scan(&shared.table, cells.clone(), view, stamps, &guard)) {
-            self.read_announced(cells, &guard);
+        let (table, guard) = (&self.shared.table, &Guard::new());
+        for _ in 0..A::QUICK_TRIES {
+            if quick::try_scan(table, cells.clone(), &mut self.view, &mut self.stamps, guard) {
+                return &self.view;
+            }
         }
+        self.read_announced(cells, guard);
         &self.view
     }
 
     #[inline(never)]
+    #[track_caller]
     fn read_announced(&mut self, cells: impl Iterator<Item = usize> + Clone, guard: &Guard) {
         let Shared { table, engine, .. } = &*self.shared;
+        for cell in cells.clone() {
+            limits::check_index(cell, table.len());
+        }
         let set = sorted::set(cells.clone());
         let values = engine.scan(table, self.slot.index(), &set, guard);
+        // Only now, since the old view's destructors may panic.
         self.view.clear();
         self.view.extend(cells.map(|cell| values[sorted::place(&set, cell)].clone()));
     }

@@ -48,21 +48,22 @@ pub struct Table<T: Value> {
     /// Replacing an `Arc` means learning which it was, and a 128-bit swap is a retry loop. So it
     /// sits with its stamp behind one pointer.
     records: Box<[Register<Arc<Record<T>>>]>,
+    wide: WideCas,
 }
 
 impl<T: Value> Table<T> {
     pub fn new(values: &[T]) -> Result<Self, Error> {
         let (len, stamp) = (values.len(), Stamp::initial(0));
+        let wide = WideCas::detect()?;
         if T::COUNTED {
             // `Arc::new` cannot report a refusal, so first see that there is room for them all.
             drop(limits::with_capacity::<([usize; 3], Record<T>)>(len)?);
             let record =
                 |i: usize| Register::new(Arc::new(Record { value: values[i].clone(), stamp }));
-            Ok(Self { words: Box::default(), records: limits::array(len, record)? })
+            Ok(Self { words: Box::default(), records: limits::array(len, record)?, wide })
         } else {
-            let wide = WideCas::detect()?;
             let word = |i: usize| TaggedRegister::new(values[i].clone(), stamp.0, wide);
-            Ok(Self { words: limits::array(len, word)?, records: Box::default() })
+            Ok(Self { words: limits::array(len, word)?, records: Box::default(), wide })
         }
     }
 
@@ -82,12 +83,13 @@ impl<T: Value> Table<T> {
 
     /// Reads the cell in one step, without cloning an `Arc`.
     #[inline]
+    #[track_caller]
     pub fn read<'a>(&'a self, cell: usize, guard: &'a Guard) -> (Stamp, Cow<'a, T>) {
         if T::COUNTED {
             let record = self.records[cell].peek(guard).record();
             (record.stamp, Cow::Borrowed(&record.value))
         } else {
-            let word = self.words[cell].peek(guard);
+            let word = self.words[cell].peek_with(self.wide, guard);
             (Stamp(word.tag), Cow::Owned(word.value.get()))
         }
     }

@@ -1,7 +1,7 @@
 //! The only place where shared memory is touched, and so the only place where a model checker
 //! comes in.
 //!
-//! Each method of [`Atomic64`] and [`Atomic128`] is one *step*. A build with
+//! Each method of `Atomic64` and `Atomic128` is one *step*. A build with
 //! `--cfg snapshot_model` tells the thread's `Checker` before each step, and the checker may run
 //! other model threads first. The access itself is the same in both builds.
 
@@ -161,6 +161,19 @@ impl Atomic64 {
     }
 }
 
+/// Whether this processor has AVX, asked once.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx(bool);
+
+impl Avx {
+    pub(crate) fn detect() -> Self {
+        cfg_select! {
+            all(target_arch = "x86_64", not(miri)) => Self(is_x86_feature_detected!("avx")),
+            _ => Self(false),
+        }
+    }
+}
+
 /// A sequentially consistent 128-bit word. It is only ever accessed whole.
 #[derive(Debug)]
 pub(crate) struct Atomic128(AtomicU128);
@@ -178,6 +191,39 @@ impl Atomic128 {
     pub(crate) fn load(&self) -> u128 {
         step(Access::Read);
         self.0.load(SeqCst)
+    }
+
+    /// As `load`. With AVX it is the instruction that portable-atomic picks too, but inline: a call
+    /// through its function pointer would be most of the cost of a partial scan.
+    #[inline]
+    pub(crate) fn load_with(&self, avx: Avx) -> u128 {
+        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+        if avx.0 {
+            return self.load_vector();
+        }
+        let _ = avx.0;
+        self.load()
+    }
+
+    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+    #[inline]
+    #[expect(unsafe_code, reason = "std has no 128-bit atomic load")]
+    fn load_vector(&self) -> u128 {
+        step(Access::Read);
+        let word: std::arch::x86_64::__m128i;
+        // SAFETY: the one caller has checked for AVX, which also makes this aligned load atomic. Words exist only
+        // where `is_lock_free`, so portable-atomic writes them whole and fences its stores, which
+        // makes a plain load sequentially consistent. Without `readonly`, the compiler moves no
+        // access across the block.
+        unsafe {
+            std::arch::asm!(
+                "vmovdqa {word}, xmmword ptr [{address}]",
+                address = in(reg) self.0.as_ptr(),
+                word = out(xmm_reg) word,
+                options(nostack, preserves_flags),
+            );
+        }
+        bytemuck::cast(word)
     }
 
     #[inline]

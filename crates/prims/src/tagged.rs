@@ -6,12 +6,12 @@ use std::marker::PhantomData;
 
 use crate::epoch::{self, Guard};
 use crate::error::Error;
-use crate::sync::Atomic128;
+use crate::sync::{Atomic128, Avx};
 use crate::word::{Peek, Word};
 
 /// Proof that 128-bit atomics take no lock on this processor. A tagged register needs one.
 #[derive(Clone, Copy, Debug)]
-pub struct WideCas(());
+pub struct WideCas(Avx);
 
 impl WideCas {
     /// Asks the processor.
@@ -20,7 +20,7 @@ impl WideCas {
     ///
     /// [`Error::NoWideCas`] if it has no 128-bit compare-and-swap.
     pub fn detect() -> Result<Self, Error> {
-        if Atomic128::is_lock_free() { Ok(Self(())) } else { Err(Error::NoWideCas) }
+        if Atomic128::is_lock_free() { Ok(Self(Avx::detect())) } else { Err(Error::NoWideCas) }
     }
 }
 
@@ -76,8 +76,19 @@ impl<T: Word> TaggedRegister<T> {
     /// Reads the value, without cloning it, and the tag.
     #[inline]
     pub fn peek<'a>(&'a self, guard: &'a Guard) -> Tagged<'a, T> {
+        self.peek_by(Atomic128::load, guard)
+    }
+
+    /// As [`peek`](Self::peek), but faster in a loop, since `wide` knows which instruction to use.
+    #[inline]
+    pub fn peek_with<'a>(&'a self, wide: WideCas, guard: &'a Guard) -> Tagged<'a, T> {
+        self.peek_by(|bits| bits.load_with(wide.0), guard)
+    }
+
+    #[inline]
+    fn peek_by<'a>(&'a self, load: impl Fn(&Atomic128) -> u128, guard: &'a Guard) -> Tagged<'a, T> {
         guard.protect::<T>();
-        let (value, tag) = split(self.bits.load());
+        let (value, tag) = split(load(&self.bits));
         // SAFETY: the register's count goes only when it is dropped, which the borrow prevents,
         // or after a retirement that follows this load, which the pin holds back.
         Tagged { value: unsafe { Peek::new(value) }, tag }

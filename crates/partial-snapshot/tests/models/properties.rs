@@ -98,6 +98,7 @@ fn quiet_operations_cost_what_the_table_says() {
         let cells = Snapshot::with_algorithm([0_u64; 100], 2, algorithm).unwrap();
         let (mut writer, mut scanner) = (cells.writer().unwrap(), cells.scanner().unwrap());
         let ((), store) = count(|| writer.store(3, 1));
+        scanner.scan(&[9; 8]);
         let (_, scan) = count(|| scanner.scan(&[0, 1, 2, 3, 4, 5, 6, 7]).len());
         ([store.steps(), scan.steps()], scan.writes + scan.updates + scan.pins + store.pins)
     }

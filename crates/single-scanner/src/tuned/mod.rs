@@ -126,11 +126,16 @@ impl<T: Value> MarkedBlocks<T> {
 
     fn read(&self, row: usize, live: &[Register<T>], view: &mut [T]) {
         let guard = Guard::new();
+        let copy = |live: &[Register<T>], view: &mut [T]| {
+            live.iter().zip(view).for_each(|(cell, seen)| cell.peek(&guard).copy_to(seen));
+        };
         let (flags, values) = (self.flags.row(row), self.values.row(row));
         let blocks = live.chunks(BLOCK).zip(view.chunks_mut(BLOCK)).zip(flags);
         for (block, ((live, view), flags)) in blocks.enumerate() {
-            for (cell, seen) in live.iter().zip(&mut *view) {
-                cell.peek(&guard).copy_to(seen);
+            // A length that the compiler knows lets it unroll the copy.
+            match (live.first_chunk::<BLOCK>(), view.first_chunk_mut::<BLOCK>()) {
+                (Some(live), Some(view)) => copy(live, view),
+                _ => copy(live, view),
             }
             for offset in ones(flags.load()) {
                 mark("used a saved value");
