@@ -77,7 +77,7 @@ fn measure(Planned { mut group, subjects }: Planned, args: &Args) -> Result<Grou
     let (rounds, millis) = match (args.once || group.work == Work::Memory, args.full) {
         (true, _) => (1, 1),
         (_, true) => (9, 100),
-        _ if targets::judge(&group) => (7, 40),
+        _ if targets::judge(&group) => (11, 40),
         _ => (3, 25),
     };
     let time = Duration::from_millis(millis);

@@ -11,6 +11,7 @@
 //! The hidden modules hold the registers that the algorithms are built from. They serve the
 //! sibling crates, which pin this crate's exact version, and are no stable interface.
 
+mod arch;
 mod error;
 mod operations;
 mod value;

@@ -40,6 +40,12 @@ impl<T: Word> Register<T> {
         self.peek(&Guard::new()).get()
     }
 
+    /// Hints that a write is coming, so that several cache misses can overlap. It takes no step.
+    #[inline]
+    pub fn prefetch(&self) {
+        self.bits.prefetch();
+    }
+
     /// Writes the value.
     #[inline]
     pub fn store(&self, value: T) {

@@ -10,6 +10,8 @@ use std::sync::atomic::{AtomicI64, AtomicU64};
 
 use portable_atomic::AtomicU128;
 
+use crate::arch::{self, WideLoads};
+
 /// What a step does to its register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -121,6 +123,12 @@ impl Atomic64 {
         self.0.store(bits, SeqCst);
     }
 
+    /// Starts fetching the word's cache line for writing. It is only a hint, and no step.
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        arch::prefetch_for_write(&self.0);
+    }
+
     /// A store that hands back what it overwrote, for the reclaimer and not for the algorithm.
     #[inline]
     pub(crate) fn overwrite(&self, bits: u64) -> u64 {
@@ -161,19 +169,6 @@ impl Atomic64 {
     }
 }
 
-/// Whether this processor has AVX, asked once.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Avx(bool);
-
-impl Avx {
-    pub(crate) fn detect() -> Self {
-        cfg_select! {
-            all(target_arch = "x86_64", not(miri)) => Self(is_x86_feature_detected!("avx")),
-            _ => Self(false),
-        }
-    }
-}
-
 /// A sequentially consistent 128-bit word. It is only ever accessed whole.
 #[derive(Debug)]
 pub(crate) struct Atomic128(AtomicU128);
@@ -193,37 +188,11 @@ impl Atomic128 {
         self.0.load(SeqCst)
     }
 
-    /// As `load`. With AVX it is the instruction that portable-atomic picks too, but inline: a call
-    /// through its function pointer would be most of the cost of a partial scan.
+    /// As `load`, by the fastest means that the processor has.
     #[inline]
-    pub(crate) fn load_with(&self, avx: Avx) -> u128 {
-        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
-        if avx.0 {
-            return self.load_vector();
-        }
-        let _ = avx.0;
-        self.load()
-    }
-
-    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
-    #[inline]
-    #[expect(unsafe_code, reason = "std has no 128-bit atomic load")]
-    fn load_vector(&self) -> u128 {
+    pub(crate) fn load_with(&self, loads: WideLoads) -> u128 {
         step(Access::Read);
-        let word: std::arch::x86_64::__m128i;
-        // SAFETY: the one caller has checked for AVX, which also makes this aligned load atomic. Words exist only
-        // where `is_lock_free`, so portable-atomic writes them whole and fences its stores, which
-        // makes a plain load sequentially consistent. Without `readonly`, the compiler moves no
-        // access across the block.
-        unsafe {
-            std::arch::asm!(
-                "vmovdqa {word}, xmmword ptr [{address}]",
-                address = in(reg) self.0.as_ptr(),
-                word = out(xmm_reg) word,
-                options(nostack, preserves_flags),
-            );
-        }
-        bytemuck::cast(word)
+        loads.load(&self.0)
     }
 
     #[inline]

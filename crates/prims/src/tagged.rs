@@ -4,14 +4,15 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use crate::arch::WideLoads;
 use crate::epoch::{self, Guard};
 use crate::error::Error;
-use crate::sync::{Atomic128, Avx};
+use crate::sync::Atomic128;
 use crate::word::{Peek, Word};
 
 /// Proof that 128-bit atomics take no lock on this processor. A tagged register needs one.
 #[derive(Clone, Copy, Debug)]
-pub struct WideCas(Avx);
+pub struct WideCas(WideLoads);
 
 impl WideCas {
     /// Asks the processor.
@@ -20,7 +21,11 @@ impl WideCas {
     ///
     /// [`Error::NoWideCas`] if it has no 128-bit compare-and-swap.
     pub fn detect() -> Result<Self, Error> {
-        if Atomic128::is_lock_free() { Ok(Self(Avx::detect())) } else { Err(Error::NoWideCas) }
+        if Atomic128::is_lock_free() {
+            Ok(Self(WideLoads::detect()))
+        } else {
+            Err(Error::NoWideCas)
+        }
     }
 }
 

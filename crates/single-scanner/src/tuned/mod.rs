@@ -102,6 +102,13 @@ impl<T: Value> MarkedBlocks<T> {
         index: usize,
         cell: &Register<T>,
     ) {
+        let (flags, bit) = (self.flags.at(row, index / BLOCK), 1 << (index % BLOCK));
+        let saved = self.values.at(row, index);
+        // The scanner has probably taken all three lines. Each write below waits for the last, so
+        // their misses overlap only if they begin now.
+        cell.prefetch();
+        flags.prefetch();
+        saved.prefetch();
         if announced.0 == row {
             mark("already announced");
         } else {
@@ -110,13 +117,12 @@ impl<T: Value> MarkedBlocks<T> {
                 return;
             }
         }
-        let (flags, bit) = (self.flags.at(row, index / BLOCK), 1 << (index % BLOCK));
         // The cell is read before its flag, for the reason given at `row::Entry::save`.
         let guard = Guard::new();
         let before = cell.peek(&guard);
         if flags.load() & bit == 0 {
             mark("saving");
-            self.values.at(row, index).store(before.get().into());
+            saved.store(before.get().into());
             // One instruction, as the result is unused. Even as a retry loop it would be bounded:
             // while this writer holds the row, the word gains 64 bits and is cleared once at most.
             flags.fetch_or(bit);
