@@ -47,7 +47,7 @@ macro_rules! models {
     )*};
 }
 
-/// Makes a module `name` with one test for each listed function of [`checks`] or `model`. A
+/// Makes a module `name` with one test for each listed function of [`mod@checks`] or `model`. A
 /// building block that is no snapshot uses it to pick the layers that apply.
 #[macro_export]
 macro_rules! suite {

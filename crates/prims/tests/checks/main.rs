@@ -8,6 +8,7 @@ mod values;
 use std::sync::Arc;
 use std::thread;
 
+use prims::active_set::ActiveSets;
 use prims::epoch::Guard;
 use prims::llsc::LlSc;
 use prims::slots::Slots;
@@ -47,6 +48,37 @@ fn a_slot_keeps_its_state_and_a_lease_outlives_the_slots() {
     assert_eq!(slots.claim_cell(2).err(), Some(Error::NoSuchCell { index: 2, len: 2 }));
     drop(slots);
     assert_eq!((first.as_slice(), second.as_slice()), (&[0][..], &[1, 7][..]));
+}
+
+/// Members 0, 64 and 199 stay, and their neighbours come and go.
+#[test]
+fn an_active_set_always_shows_those_who_stay() {
+    let sets = ActiveSets::new(2, 200).unwrap();
+    let (set, stay, flit) = (sets.get(1), [0, 64, 199], [1, 63, 65, 198]);
+    let members = || {
+        let mut members = Vec::new();
+        set.for_each(|member| members.push(member));
+        members
+    };
+    assert!(set.is_empty());
+    for member in stay {
+        set.join(member);
+    }
+    thread::scope(|scope| {
+        for member in flit {
+            scope.spawn(move || {
+                for _ in 0..20_000 {
+                    set.join(member);
+                    set.leave(member);
+                }
+            });
+        }
+        for _ in 0..5000 {
+            assert!(members().into_iter().filter(|member| !flit.contains(member)).eq(stay));
+        }
+    });
+    assert_eq!(members(), stay);
+    assert!(!set.is_empty() && sets.get(0).is_empty());
 }
 
 #[test]
