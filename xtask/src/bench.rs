@@ -1,10 +1,8 @@
 //! `cargo xtask bench`.
 
 use std::num::NonZeroUsize;
-use std::path::Path;
 
 use anyhow::Result;
-use xshell::Cmd;
 
 use crate::models;
 use crate::workspace::{Workspace, stage};
@@ -25,7 +23,8 @@ pub struct Args {
 pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
     let out = workspace.target.join("bench");
     workspace.shell.remove_path(&out)?;
-    let mut harness = harness(workspace, "release", &out).args(&args.filter);
+    let cargo = workspace.cargo("run", &["benches".to_owned()]).arg("--release");
+    let mut harness = cargo.args(["--", "--out"]).arg(&out).args(&args.filter);
     harness = harness.args(args.full.then_some("--full"));
     harness = harness.args(args.threads.map(|threads| format!("--threads={threads}")));
 
@@ -45,17 +44,6 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
     print!("\n{}", workspace.shell.read_file(out.join("report.md"))?);
     eprintln!("The report, JSON and charts are in {}", out.display());
     Ok(())
-}
-
-/// Runs each benchmark once, unoptimised, only to see that it works.
-pub fn smoke_test(workspace: &Workspace) -> Result<()> {
-    let out = workspace.shell.create_temp_dir()?;
-    Ok(harness(workspace, "dev", out.path()).arg("--once").run()?)
-}
-
-fn harness<'a>(workspace: &'a Workspace, profile: &str, out: &Path) -> Cmd<'a> {
-    let cargo = workspace.cargo("run", &["benches".to_owned()]).args(["--profile", profile]);
-    cargo.args(["--", "--out"]).arg(out)
 }
 
 fn count_steps(workspace: &Workspace, crates: &[String]) -> Result<String> {

@@ -61,7 +61,10 @@ impl User<'_> {
     /// files stands in for cargo's own verification.
     fn unpack(&self, crates: &[String]) -> Result<()> {
         let packages = [crates, &["prims".to_owned()]].concat();
-        self.workspace.cargo("package", &packages).args(["--allow-dirty", "--no-verify"]).run()?;
+        self.workspace
+            .cargo("package", &packages)
+            .args(["--allow-dirty", "--no-verify", "--no-metadata"])
+            .run()?;
         for name in packages {
             let archive = self.workspace.target.join(format!("package/{name}-{VERSION}.crate"));
             let home = self.home;

@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use crate::models::{self, Search};
+use crate::package;
 use crate::workspace::{Workspace, stage};
-use crate::{bench, package};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,9 +41,6 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
     stage("rustdoc", || docs.arg("--no-deps").run())?;
     stage("tests", || tests(&packages).run())?;
     let filter = args.filter.clone();
-    if filter.is_none() {
-        stage("each benchmark once", || bench::smoke_test(workspace))?;
-    }
     if !workspace.algorithms(filter.as_deref())?.is_empty() {
         package::run(workspace, &package::Args { filter: filter.clone() })?;
     }

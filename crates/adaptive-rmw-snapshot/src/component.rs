@@ -69,7 +69,9 @@ pub trait Component: Send + Sync + 'static {
     /// The current state. It must not change the object.
     ///
     /// The constructor calls it, and so may any `invoke` or `observe` of this cell, on any thread.
-    /// A panic in it unwinds that call and harms no other.
+    /// A panic in it unwinds that call and harms no other. Whether an `invoke` had run its
+    /// operation by then depends on the algorithm: see [`invoke`](crate::Snapshot::invoke) for when
+    /// clicks then see it.
     fn read(&self) -> Self::State;
 }
 

@@ -45,7 +45,7 @@ pub struct Recorder<C: Component> {
     /// record begun (`lastUpdate`).
     drafts: Table<Option<Arc<Draft<C::State>>>>,
     /// The paper's `R`.
-    rings: Table<<C::State as Value>::Spare>,
+    rings: Table<<C::State as Value>::SpareWord>,
     /// For each cell and scanner, a search, tagged with the stamp of its click (`lastScan`).
     searches: Table<Option<Arc<Search<C::State>>>>,
     /// The paper's Δ′.
@@ -65,7 +65,7 @@ enum Search<T: Value> {
         right: usize,
         newest: u64,
     },
-    Found(T::Spare),
+    Found(T::SpareWord),
 }
 
 impl Build for RecordAfterWrite {
@@ -95,7 +95,7 @@ impl Build for RecordAfterWrite {
         let initial = limits::array(cells, |index| live[index].read())?;
         let record = |index: usize, slot| match slot {
             0 => initial[index].clone().into(),
-            _ => initial[index].blank(),
+            _ => initial[index].blank_word(),
         };
         Ok(Recorder {
             rings: Table::new(cells, ring_len, wide, record)?,
@@ -189,7 +189,7 @@ impl<C: Component> Recorder<C> {
         scanner: usize,
         index: usize,
         guard: &'a Guard,
-    ) -> Option<&'a <C::State as Value>::Spare> {
+    ) -> Option<&'a <C::State as Value>::SpareWord> {
         let register = &self.searches.row(index)[scanner];
         // In this order, so that at most one step for an old click lands after a new one.
         let seen = register.peek(guard);

@@ -25,7 +25,8 @@ use crate::engine::{Engine, Plan};
 /// scanner still wants them. A record goes after Δ more of that cell; a click and an observe of the
 /// cell make at least one. An answer goes when one is saved for a later click in that slot. What
 /// has gone, or was never recorded, is dropped as [`reclaim`](crate::reclaim) describes. Dropping
-/// the array lets go of everything.
+/// the array lets go of all that it holds, though a current value lasts while a record that has
+/// gone still waits with a copy of it.
 ///
 /// # Threads
 ///

@@ -5,7 +5,7 @@ use prims::{Error, Value, Word, limits};
 
 /// A slot of a ring: a record's value, tagged with its stamp. A stamp of 0 with a blank value means
 /// that it was never written.
-pub type Slot<T> = TaggedRegister<<T as Value>::Spare>;
+pub type Slot<T> = TaggedRegister<<T as Value>::SpareWord>;
 
 /// One allocation, in which the registers of a cell lie together.
 pub struct Table<T: Word> {
@@ -49,6 +49,6 @@ pub fn before(slot: usize, distance: usize, len: usize) -> usize {
 
 /// The value of a record that answers a click.
 #[inline]
-pub fn answer<T: Value>(value: T::Spare) -> T {
+pub fn answer<T: Value>(value: T::SpareWord) -> T {
     value.into().expect("a search ends on a slot that has been written")
 }

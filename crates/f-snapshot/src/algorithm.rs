@@ -28,7 +28,8 @@ pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 
 /// The fastest correct configuration, and the default. What it does inside may change.
 ///
-/// A scan is one 64-bit load while the answer stays the same, however many stores go by. It gives
+/// A scan is one 64-bit load while the answer stays the same, however many stores go by. (An
+/// `Arc` is the same only if it is the same allocation.) It gives
 /// up the paper's bounded registers, since scans read 64-bit version numbers, and it needs a
 /// 128-bit compare-and-swap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

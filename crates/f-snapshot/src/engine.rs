@@ -3,10 +3,9 @@
 //! In both algorithms a writer writes its cell, reads all cells, computes the answer and publishes
 //! it. They differ in how a scan learns which answer is the newest.
 
-use std::hint::black_box;
 use std::sync::Arc;
 
-use prims::{Error, Value, limits};
+use prims::{Error, Value};
 
 use crate::view::{Entry, View};
 
@@ -50,16 +49,4 @@ pub trait Engine<T, D>: Sized + Send + Sync + 'static {
 
     /// The function of a state that the cells had during the call.
     fn scan(&self, scanner: &mut Self::Scanner) -> D;
-}
-
-/// Checks that there is room for `count` small allocations of `bytes` each. Those abort when they
-/// are refused, while this one large request returns an error.
-pub fn check_room(count: usize, bytes: usize) -> Result<(), Error> {
-    // An `Arc`'s two counts, and the allocator's own header.
-    const OVERHEAD: usize = 4 * size_of::<usize>();
-
-    let room = limits::with_capacity::<u8>(count.saturating_mul(bytes + OVERHEAD))?;
-    // An unused allocation may be optimised away.
-    black_box(&room);
-    Ok(())
 }

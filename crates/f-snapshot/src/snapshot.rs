@@ -10,7 +10,7 @@ use prims::slots::{Lease, Slots};
 use prims::{Error, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
-use crate::engine::{Build, Engine, Function, check_room};
+use crate::engine::{Build, Engine, Function};
 use crate::view::{Entry, View};
 
 /// An array of cells of type `T`, each with its own [`Writer`], and a function of them all whose
@@ -82,7 +82,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
         limits::check_count("max_scanners", max_scanners, MAX_HANDLES)?;
         let values = limits::collect_cells(initial, A::MAX_CELLS)?;
         let mut cells = limits::with_capacity(values.len())?;
-        check_room(values.len(), size_of::<Entry<T>>())?;
+        limits::check_room::<Entry<T>>(values.len(), size_of::<usize>())?;
         let answer = function(&values);
         cells.extend(values.into_iter().map(|value| Arc::new(Entry { version: 0, value })));
         let state = |index: usize| {
@@ -157,8 +157,9 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
     /// goes on, so a value that the function cannot bear does not stay to trouble later stores.
     ///
     /// A store that overlaps this one may still meet the value, and then panics too or publishes an
-    /// answer with it. The undo replaces that answer; if the undo panics as well, the next store
-    /// does.
+    /// answer with it. The undo replaces that answer. If other cells have changed meanwhile, the
+    /// old value may make a combination that the function cannot bear either. The last answer then
+    /// stands, and each store panics until one changes that combination.
     ///
     /// The replaced value is dropped last, if not later. A panic there undoes nothing.
     #[doc(alias = "update")]

@@ -118,7 +118,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> DoubleRefresh<T, D> {
             mark("overtaken while computing");
             return false;
         }
-        if current.value.get().identity() == answer.identity() {
+        if current.value.get().word_bits() == answer.word_bits() {
             mark("same answer");
             return self.answer.retag(current, version + 1);
         }

@@ -3,9 +3,10 @@
 //! Where the paper concatenates two views in O(n) time, we point to them. All cells are at the same
 //! depth, and only the last node of a level may have fewer children than the others.
 
+use std::array;
 use std::sync::Arc;
-use std::{array, hint};
 
+use prims::dropping::drop_quietly;
 use prims::{Error, limits};
 
 /// The most children of a node.
@@ -49,6 +50,16 @@ impl<T> Node<T> {
     }
 }
 
+/// A view may be the last owner of many values, and a second panic among them would abort.
+impl<T> Drop for Node<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Self::Cells(cells) = self {
+            cells.iter_mut().map(Option::take).for_each(drop_quietly);
+        }
+    }
+}
+
 #[inline]
 fn children<C>(children: impl IntoIterator<Item = Arc<C>>) -> Children<C> {
     let mut children = children.into_iter();
@@ -69,14 +80,11 @@ impl<T> Initial<T> {
     /// A small allocation aborts if it is refused. So this first asks for all of them in one piece,
     /// with `extra` bytes per cell for those that the caller will make.
     pub fn new(values: Vec<T>, bits: u32, extra: usize) -> Result<Self, Error> {
-        /// The counts of an `Arc`, and an allocator's header and rounding.
-        const OVERHEAD: usize = 32;
-
         let width = 1 << bits;
-        let nodes = (size_of::<Node<T>>() + OVERHEAD).div_ceil(width - 1);
-        let bytes = values.len().saturating_mul(size_of::<T>() + OVERHEAD + nodes + extra);
+        // A node is an `Arc` too, with its counts and the allocator's header.
+        let nodes = (size_of::<Node<T>>() + 32).div_ceil(width - 1);
         let mut cells = limits::with_capacity(values.len())?;
-        drop(hint::black_box(limits::with_capacity::<u8>(bytes)?));
+        limits::check_room::<T>(values.len(), nodes + extra)?;
         cells.extend(values.into_iter().map(Arc::new));
 
         let mut levels = Vec::new();

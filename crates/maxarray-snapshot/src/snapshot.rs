@@ -49,7 +49,7 @@ struct Shared<T: Send + Sync + 'static, A: Algorithm> {
     writers: Slots<WriterState<T, A>>,
 }
 
-impl<T: Send + Sync + 'static> Snapshot<T> {
+impl<T: Clone + Send + Sync + 'static> Snapshot<T> {
     /// An array with these values.
     ///
     /// # Errors
@@ -66,10 +66,10 @@ impl<T: Send + Sync + 'static, A: Algorithm> Snapshot<T, A> {
     /// # Errors
     ///
     /// As for `new`, with the marker's own limit.
-    pub fn with_algorithm(
-        initial: impl IntoIterator<Item = T>,
-        algorithm: A,
-    ) -> Result<Self, Error> {
+    pub fn with_algorithm(initial: impl IntoIterator<Item = T>, algorithm: A) -> Result<Self, Error>
+    where
+        T: Clone,
+    {
         let cells = limits::collect_cells(initial, A::MAX_CELLS)?;
         let len = cells.len();
         let writers = Slots::new("writer", len, |_| Ok(Default::default()))?;

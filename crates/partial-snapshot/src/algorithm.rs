@@ -13,7 +13,7 @@
 //!
 //! A step is one access to shared memory. Above 64 handles, joining or leaving an active set takes
 //! two steps in place of one. A `Tuned` scan that is longer than the scanner's last reads one
-//! cell more. A store that helps reads the cells of those scans at most n times.
+//! cell more. A store that helps reads the cells of those scans at most n + 1 times.
 //!
 //! ```
 //! use partial_snapshot::{Snapshot, algorithm::ReadWrite};
@@ -39,8 +39,8 @@ pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 
 /// The fastest correct configuration, and the default. What it does inside may change.
 ///
-/// A scan tries twice on its own before it asks for help. With inline values, a scan that needs no
-/// help and a store that gives none neither allocate nor pin, once the scanner's buffer has grown.
+/// A scan tries twice on its own before it asks for help. With inline values, a scan that does not
+/// ask and a store that gives none neither allocate nor pin, once the scanner's buffer has grown.
 /// A cell takes 24 bytes, or 48 beside an `Arc` value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;

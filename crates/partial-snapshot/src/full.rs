@@ -5,26 +5,27 @@
 
 use std::sync::Arc;
 
+use prims::dropping::List;
 use prims::epoch::Guard;
 use prims::sync::mark;
 use prims::{Error, Value, limits};
 
 use crate::collect::Collect;
 use crate::engine::Engine;
-use crate::post::{List, flush_if_long};
+use crate::post::{Shelf, flush_if_long};
 use crate::table::Table;
 
 pub struct AlwaysHelp<T: Value> {
     /// The scan that ended each writer's latest store (`HELPSNAP`).
-    help: Box<[List<T>]>,
+    help: Box<[Shelf<T>]>,
 }
 
 impl<T: Value> AlwaysHelp<T> {
     /// Lines 01 to 13.
-    fn scan_all(&self, table: &Table<T>, guard: &Guard) -> Arc<Vec<T>> {
+    fn scan_all(&self, table: &Table<T>, guard: &Guard) -> Arc<List<T>> {
         let cells: Vec<usize> = (0..table.len()).collect();
         match Collect::first(table, &cells, guard).settle() {
-            Ok(values) => Arc::new(values),
+            Ok(values) => Arc::new(values.into()),
             Err(helper) => {
                 mark("took help");
                 self.help[helper].load().expect("a writer that was seen twice has helped")
@@ -35,7 +36,7 @@ impl<T: Value> AlwaysHelp<T> {
 
 impl<T: Value> Engine<T> for AlwaysHelp<T> {
     fn new(_: usize, handles: usize) -> Result<Self, Error> {
-        Ok(Self { help: limits::array(handles, |_| List::default())? })
+        Ok(Self { help: limits::array(handles, |_| Shelf::default())? })
     }
 
     /// Line 15.

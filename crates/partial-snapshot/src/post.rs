@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use prims::dropping::List;
 use prims::epoch::{self, Guard};
 use prims::limits::{self, MAX_HANDLES};
 use prims::llsc::{Link, LlSc};
@@ -40,7 +41,7 @@ pub trait Post<T: Value>: Sized + Send + Sync + 'static {
 }
 
 /// A register for a list, which starts with none.
-pub type List<T> = Register<Option<Arc<Vec<T>>>>;
+pub type Shelf<T> = Register<Option<Arc<List<T>>>>;
 
 /// Long lists must not wait in the reclaimer for 63 more of their kind.
 pub fn flush_if_long(len: usize) {
@@ -52,13 +53,13 @@ pub fn flush_if_long(len: usize) {
 /// Single-writer registers, as in Figures 2 and 3.
 pub struct Matrix<T: Value> {
     /// Each scanner's latest cells (`ANNOUNCE`).
-    requests: Box<[List<usize>]>,
+    requests: Box<[Shelf<usize>]>,
     /// Each helper's latest values for each scanner (`HELPSNAP`). They may be for an earlier scan.
-    help: Box<[List<T>]>,
+    help: Box<[Shelf<T>]>,
 }
 
 impl<T: Value> Matrix<T> {
-    fn help(&self, helper: usize, scanner: usize) -> &List<T> {
+    fn help(&self, helper: usize, scanner: usize) -> &Shelf<T> {
         &self.help[helper * self.requests.len() + scanner]
     }
 }
@@ -70,13 +71,13 @@ impl<T: Value> Post<T> for Matrix<T> {
 
     fn new(handles: usize) -> Result<Self, Error> {
         Ok(Self {
-            requests: limits::array(handles, |_| List::default())?,
-            help: limits::array(handles * handles, |_| List::default())?,
+            requests: limits::array(handles, |_| Shelf::default())?,
+            help: limits::array(handles * handles, |_| Shelf::default())?,
         })
     }
 
     fn ask(&self, scanner: usize, cells: &[usize], _: &Guard) {
-        self.requests[scanner].store(Some(Arc::new(cells.to_vec())));
+        self.requests[scanner].store(Some(Arc::new(cells.to_vec().into())));
         flush_if_long(cells.len());
     }
 
@@ -86,7 +87,7 @@ impl<T: Value> Post<T> for Matrix<T> {
 
     fn deliver(&self, helper: usize, scanner: usize, (): (), values: Vec<T>) {
         let len = values.len();
-        self.help(helper, scanner).store(Some(Arc::new(values)));
+        self.help(helper, scanner).store(Some(Arc::new(values.into())));
         flush_if_long(len);
     }
 
@@ -113,7 +114,7 @@ type Contents<T> = Option<Arc<Mail<T>>>;
 
 pub enum Mail<T> {
     Request(Vec<usize>),
-    Help(Vec<T>),
+    Help(List<T>),
 }
 
 impl<T: Value> Post<T> for Mailboxes<T> {
@@ -153,7 +154,7 @@ impl<T: Value> Post<T> for Mailboxes<T> {
 
     fn deliver(&self, _: usize, _: usize, link: Self::Ticket<'_>, values: Vec<T>) {
         let len = values.len();
-        if !link.store_conditional(Some(Arc::new(Mail::Help(values)))) {
+        if !link.store_conditional(Some(Arc::new(Mail::Help(values.into())))) {
             mark("help came too late");
         }
         flush_if_long(len);

@@ -32,7 +32,7 @@ pub fn try_scan<T: Value>(
         let (stamp, value) = table.read(cell, guard);
         *kept = stamp;
         // An `Arc` that is there already keeps its count untouched.
-        if !T::COUNTED || seen.identity() != value.identity() {
+        if !T::COUNTED_WORD || seen.word_bits() != value.word_bits() {
             *seen = value.into_owned();
         }
     }

@@ -55,9 +55,8 @@ impl<T: Value> Table<T> {
     pub fn new(values: &[T]) -> Result<Self, Error> {
         let (len, stamp) = (values.len(), Stamp::initial(0));
         let wide = WideCas::detect()?;
-        if T::COUNTED {
-            // `Arc::new` cannot report a refusal, so first see that there is room for them all.
-            drop(limits::with_capacity::<([usize; 3], Record<T>)>(len)?);
+        if T::COUNTED_WORD {
+            limits::check_room::<Record<T>>(len, size_of::<usize>())?;
             let record =
                 |i: usize| Register::new(Arc::new(Record { value: values[i].clone(), stamp }));
             Ok(Self { words: Box::default(), records: limits::array(len, record)?, wide })
@@ -69,12 +68,12 @@ impl<T: Value> Table<T> {
 
     #[inline]
     pub fn len(&self) -> usize {
-        if T::COUNTED { self.records.len() } else { self.words.len() }
+        if T::COUNTED_WORD { self.records.len() } else { self.words.len() }
     }
 
     #[inline]
     pub fn write(&self, cell: usize, value: T, stamp: Stamp) {
-        if T::COUNTED {
+        if T::COUNTED_WORD {
             self.records[cell].store(Arc::new(Record { value, stamp }));
         } else {
             self.words[cell].store(value, stamp.0);
@@ -85,7 +84,7 @@ impl<T: Value> Table<T> {
     #[inline]
     #[track_caller]
     pub fn read<'a>(&'a self, cell: usize, guard: &'a Guard) -> (Stamp, Cow<'a, T>) {
-        if T::COUNTED {
+        if T::COUNTED_WORD {
             let record = self.records[cell].peek(guard).record();
             (record.stamp, Cow::Borrowed(&record.value))
         } else {

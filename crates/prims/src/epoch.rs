@@ -4,9 +4,9 @@
 //! register's count of it, and the count is dropped once every pin that might have seen it ends.
 
 use std::cell::{Cell, OnceCell};
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
+use crate::dropping::drop_late;
 #[cfg(snapshot_model)]
 use crate::sync::model;
 use crate::word::Word;
@@ -16,7 +16,10 @@ use crate::word::Word;
 const RETIRED_PER_FLUSH: u32 = 64;
 
 thread_local! {
+    /// Since the last flush.
     static RETIRED: Cell<u32> = const { Cell::new(0) };
+    /// Whether a retired value has come due since `reclaim` last looked.
+    static DROPPED: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Keeps alive whatever is peeked under it.
@@ -36,7 +39,7 @@ impl Guard {
     /// Call before loading a `T`.
     #[inline]
     pub(crate) fn protect<T: Word>(&self) {
-        if T::COUNTED {
+        if T::COUNTED_WORD {
             self.0.get_or_init(Pin::new);
         }
     }
@@ -44,8 +47,11 @@ impl Guard {
     /// Drops `value` once no reader can be borrowing it.
     #[inline]
     pub(crate) fn retire<T: Word>(&self, value: T) {
-        if T::COUNTED && value.identity() != 0 {
-            self.0.get_or_init(Pin::new).defer(move || drop_quietly(value));
+        if T::COUNTED_WORD && value.word_bits() != 0 {
+            self.0.get_or_init(Pin::new).defer(move || {
+                DROPPED.set(true);
+                drop_late(value);
+            });
         }
     }
 }
@@ -60,17 +66,8 @@ pub fn flush() {
 /// no operation may be the first to reach.
 #[inline]
 pub(crate) fn prepare<T: Word>() {
-    if T::COUNTED {
+    if T::COUNTED_WORD {
         crossbeam_epoch::default_collector();
-    }
-}
-
-/// A deferred destructor runs inside some unrelated operation, which its panic must not unwind.
-/// The panic hook has reported it by then.
-fn drop_quietly<T>(value: T) {
-    if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| drop(value))) {
-        // The payload's own destructor may panic too.
-        let _ = panic::catch_unwind(AssertUnwindSafe(|| drop(payload))).map_err(std::mem::forget);
     }
 }
 
@@ -82,10 +79,12 @@ fn drop_quietly<T>(value: T) {
 /// operations, on any thread, drop a handed-on batch once all operations that were running at the
 /// hand-over have ended.
 ///
-/// So a busy program never needs this function, and an idle one keeps its last few batches. To
-/// empty them, call `reclaim` on each thread that wrote or scanned. If no other thread is inside
-/// an operation (or holds a crossbeam-epoch guard of its own), then all that was handed on has
-/// been dropped when it returns. It never waits for another thread.
+/// So a program that keeps replacing values never needs this function, while one that stops keeps
+/// its last few batches, however much it goes on reading. To empty them, call `reclaim` on each
+/// thread that wrote or scanned. If no other thread is inside an operation (or holds a
+/// crossbeam-epoch guard of its own), then all that was handed on has been dropped when it returns,
+/// unless it is queued behind a very large backlog of another library's. It never waits for another
+/// thread.
 ///
 /// A panic in a destructor that runs late like this is reported by the panic hook and goes no
 /// further.
@@ -93,19 +92,17 @@ pub fn reclaim() {
     // Batches are dropped in order, so all earlier ones are gone once the marker is. What
     // they held may retire more in turn, which the next pass collects.
     const PASSES: usize = 2;
-    // Each flush drops up to 8 batches. This many cover a backlog of 8 million values, and bound
-    // the time lost when a stalled thread lets none be dropped.
-    const FLUSHES: usize = 1 << 14;
+    // This many flushes in a row that drop nothing mean that a pinned thread is in the way.
+    const PATIENCE: usize = 1 << 12;
 
     for _ in 0..PASSES {
         let marker = Arc::new(());
         let waiting = Arc::downgrade(&marker);
         crossbeam_epoch::pin().defer(move || drop(marker));
-        for _ in 0..FLUSHES {
+        let mut fruitless = 0;
+        while waiting.strong_count() > 0 && fruitless < PATIENCE {
             crossbeam_epoch::pin().flush();
-            if waiting.strong_count() == 0 {
-                break;
-            }
+            fruitless = if DROPPED.take() { 0 } else { fruitless + 1 };
         }
     }
 }

@@ -11,6 +11,9 @@
 //! The hidden modules hold the registers that the algorithms are built from. They serve the
 //! sibling crates, which pin this crate's exact version, and are no stable interface.
 
+#[cfg(not(target_has_atomic = "64"))]
+compile_error!("the snapshot crates need 64-bit atomics, which this target does not have");
+
 mod arch;
 mod error;
 mod operations;
@@ -21,6 +24,8 @@ mod word;
 pub mod active_set;
 #[doc(hidden)]
 pub mod clock;
+#[doc(hidden)]
+pub mod dropping;
 #[doc(hidden)]
 pub mod epoch;
 #[doc(hidden)]

@@ -85,6 +85,20 @@ pub fn array<T>(len: usize, item: impl FnMut(usize) -> T) -> Result<Box<[T]>, Er
     Ok(items.into_boxed_slice())
 }
 
+/// Checks that there is room for `count` values of `Arc<T>`, with `extra` bytes for each. Those
+/// small requests abort when they are refused, while this one large request returns an error.
+///
+/// # Errors
+///
+/// [`Error::OutOfMemory`].
+pub fn check_room<T>(count: usize, extra: usize) -> Result<(), Error> {
+    // The two counts and the allocator's header, each padded to the alignment.
+    let each = size_of::<T>() + 2 * align_of::<T>().max(16) + extra;
+    // An unused allocation may be optimised away.
+    std::hint::black_box(with_capacity::<u8>(count.saturating_mul(each))?);
+    Ok(())
+}
+
 /// An empty vector with room for `capacity` items.
 ///
 /// # Errors

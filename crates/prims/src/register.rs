@@ -4,10 +4,11 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use crate::dropping::drop_in_turn;
 use crate::epoch::{self, Guard};
 use crate::sync::Atomic64;
 use crate::value::Integer;
-use crate::word::{Peek, Word};
+use crate::word::{Invariant, Peek, Word};
 
 /// A sequentially consistent register. Each method takes one step.
 ///
@@ -15,7 +16,7 @@ use crate::word::{Peek, Word};
 pub struct Register<T: Word> {
     /// Always valid for `T::from_word`, and owns that value. Bits that leave are retired.
     bits: Atomic64,
-    value: PhantomData<T>,
+    value: Invariant<T>,
 }
 
 impl<T: Word> Register<T> {
@@ -49,7 +50,7 @@ impl<T: Word> Register<T> {
     /// Writes the value.
     #[inline]
     pub fn store(&self, value: T) {
-        if T::COUNTED {
+        if T::COUNTED_WORD {
             let old = self.bits.overwrite(value.into_word());
             // SAFETY: the bits have left the register, and their count is now ours.
             Guard::new().retire(unsafe { T::from_word(old) });
@@ -77,7 +78,7 @@ impl<T: Word> Register<T> {
     #[inline]
     pub fn compare_exchange(&self, current: T, new: T) -> Result<T, T> {
         let guard = Guard::new();
-        match self.exchange(current.identity(), new, &guard) {
+        match self.exchange(current.word_bits(), new, &guard) {
             Ok(()) => Ok(current),
             Err(found) => {
                 // First, since Rust leaks a return value if a local's destructor then panics.
@@ -129,7 +130,7 @@ macro_rules! arithmetic {
         #[inline]
         pub fn $name(&self, operand: T) -> T {
             let bits = operand.into_word();
-            let old = if T::SIGNED { self.bits.$signed(bits) } else { self.bits.$unsigned(bits) };
+            let old = if T::SIGNED_WORD { self.bits.$signed(bits) } else { self.bits.$unsigned(bits) };
             // SAFETY: any bits make an integer.
             unsafe { T::from_word(old) }
         }
@@ -157,7 +158,7 @@ impl<T: Word + Default> Default for Register<T> {
 impl<T: Word> Drop for Register<T> {
     fn drop(&mut self) {
         // SAFETY: the register owns its bits, and every peek of them borrowed the register.
-        drop(unsafe { T::from_word(self.bits.get_mut()) });
+        drop_in_turn(unsafe { T::from_word(self.bits.get_mut()) });
     }
 }
 

@@ -5,10 +5,11 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use crate::arch::WideLoads;
+use crate::dropping::drop_in_turn;
 use crate::epoch::{self, Guard};
 use crate::error::Error;
 use crate::sync::Atomic128;
-use crate::word::{Peek, Word};
+use crate::word::{Invariant, Peek, Word};
 
 /// Proof that 128-bit atomics take no lock on this processor. A tagged register needs one.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +58,7 @@ pub struct TaggedRegister<T: Word> {
     /// The tag above the value. The low half is always valid for `T::from_word`, and owns that
     /// value. Bits that leave are retired.
     bits: Atomic128,
-    value: PhantomData<T>,
+    value: Invariant<T>,
 }
 
 #[inline]
@@ -113,7 +114,7 @@ impl<T: Word> TaggedRegister<T> {
     /// retry loop on x86-64. Put the tag in the record instead, and that in a plain register.
     #[inline]
     pub fn store(&self, value: T, tag: u64) {
-        assert!(!T::COUNTED, "only an inline value can be stored blindly");
+        assert!(!T::COUNTED_WORD, "only an inline value can be stored blindly");
         self.bits.store(join(value.into_word(), tag));
     }
 
@@ -144,7 +145,7 @@ impl<T: Word> TaggedRegister<T> {
 impl<T: Word> Drop for TaggedRegister<T> {
     fn drop(&mut self) {
         // SAFETY: the register owns its value, and every peek of it borrowed the register.
-        drop(unsafe { T::from_word(split(self.bits.get_mut()).0) });
+        drop_in_turn(unsafe { T::from_word(split(self.bits.get_mut()).0) });
     }
 }
 

@@ -51,17 +51,17 @@ pub trait Value: Word {
     /// The contents of a register that holds a `Self` only at times. An `Arc` can be taken out of
     /// it, while a plain value just stays; so whether it counts must be recorded beside it.
     #[doc(hidden)]
-    type Spare: Word + From<Self> + Into<Option<Self>>;
+    type SpareWord: Word + From<Self> + Into<Option<Self>>;
 
     /// A spare that keeps nothing alive. `self` serves as the filler for a plain value.
     #[doc(hidden)]
-    fn blank(&self) -> Self::Spare;
+    fn blank_word(&self) -> Self::SpareWord;
 }
 
 /// The values that have `fetch_add` and its kin: integers up to 64 bits. The trait is sealed.
 pub trait Integer: Value + Copy {
     #[doc(hidden)]
-    const SIGNED: bool;
+    const SIGNED_WORD: bool;
 }
 
 /// Stores a plain type of up to 8 bytes in the cell itself, so that writes never allocate.
@@ -130,10 +130,10 @@ impl<T> DerefMut for Inline<T> {
 macro_rules! plain {
     ($([$($generics:tt)*] $plain:ty),*) => {$(
         impl<$($generics)*> Value for $plain {
-            type Spare = Self;
+            type SpareWord = Self;
 
             #[inline]
-            fn blank(&self) -> Self {
+            fn blank_word(&self) -> Self {
                 *self
             }
         }
@@ -145,7 +145,7 @@ macro_rules! integers {
         plain!([] $int);
 
         impl Integer for $int {
-            const SIGNED: bool = Self::MIN != 0;
+            const SIGNED_WORD: bool = Self::MIN != 0;
         }
     )*};
 }
@@ -154,10 +154,10 @@ plain!([] bool, [] f32, [] f64, [T: NoUninit + Send + Sync] Inline<T>);
 integers!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize);
 
 impl<T: Send + Sync + 'static> Value for Arc<T> {
-    type Spare = Option<Self>;
+    type SpareWord = Option<Self>;
 
     #[inline]
-    fn blank(&self) -> Option<Self> {
+    fn blank_word(&self) -> Option<Self> {
         None
     }
 }

@@ -18,21 +18,40 @@ mod sealed {
     pub trait Sealed {}
 }
 
+/// Marks a register as owning a `T` that can be replaced through `&self`. Like a `Cell`, it must not
+/// pass for a register of a supertype, which `'static` alone does not rule out:
+///
+/// ```
+/// # use {prims::register::Register, std::sync::Arc};
+/// fn same(cell: &Register<Arc<fn(&str)>>) -> &Register<Arc<fn(&str)>> { cell }
+/// ```
+/// ```compile_fail,E0308
+/// # use {prims::register::Register, std::sync::Arc};
+/// fn wider(cell: &Register<Arc<fn(&str)>>) -> &Register<Arc<fn(&'static str)>> { cell }
+/// ```
+/// ```compile_fail,E0308
+/// # use {prims::llsc::LlSc, std::sync::Arc};
+/// fn wider(cell: &LlSc<Arc<fn(&str)>>) -> &LlSc<Arc<fn(&'static str)>> { cell }
+/// ```
+pub(crate) type Invariant<T> = PhantomData<(T, fn(T) -> T)>;
+
 /// Anything that a register can hold: each [`Value`](crate::Value), and `Option<Arc<T>>`.
+///
+/// Its items are in scope wherever a user has `T: Value`, so their names must be unlikely ones.
 pub trait Word: sealed::Sealed + Clone + Send + Sync + 'static {
     /// Whether the bits can stand for a reference count, so that readers must pin.
     #[doc(hidden)]
-    const COUNTED: bool = false;
+    const COUNTED_WORD: bool = false;
 
     /// The bits that identify this value. They own nothing.
     #[doc(hidden)]
-    fn identity(&self) -> u64;
+    fn word_bits(&self) -> u64;
 
     /// The same bits, now owning the value.
     #[doc(hidden)]
     #[inline]
     fn into_word(self) -> u64 {
-        self.identity()
+        self.word_bits()
     }
 
     /// Undoes `into_word`.
@@ -54,7 +73,7 @@ macro_rules! integers {
         #[allow(clippy::cast_possible_truncation, clippy::cast_possible_wrap)]
         impl Word for $int {
             #[inline]
-            fn identity(&self) -> u64 {
+            fn word_bits(&self) -> u64 {
                 (*self as u64) << (u64::BITS - Self::BITS)
             }
 
@@ -75,7 +94,7 @@ macro_rules! plain {
 
         impl<$($generics)*> Word for $plain {
             #[inline]
-            fn identity(&self) -> u64 {
+            fn word_bits(&self) -> u64 {
                 const { assert!(size_of::<Self>() <= 8, "an inline value has at most 8 bytes") };
                 let mut bytes = [0; 8];
                 bytes[..size_of::<Self>()].copy_from_slice(bytemuck::bytes_of(self));
@@ -107,10 +126,10 @@ fn pointer<T>(bits: u64) -> *const T {
 impl<T> sealed::Sealed for Arc<T> {}
 
 impl<T: Send + Sync + 'static> Word for Arc<T> {
-    const COUNTED: bool = true;
+    const COUNTED_WORD: bool = true;
 
     #[inline]
-    fn identity(&self) -> u64 {
+    fn word_bits(&self) -> u64 {
         Arc::as_ptr(self).addr() as u64
     }
 
@@ -129,11 +148,11 @@ impl<T: Send + Sync + 'static> Word for Arc<T> {
 impl<T> sealed::Sealed for Option<Arc<T>> {}
 
 impl<T: Send + Sync + 'static> Word for Option<Arc<T>> {
-    const COUNTED: bool = true;
+    const COUNTED_WORD: bool = true;
 
     #[inline]
-    fn identity(&self) -> u64 {
-        self.as_ref().map_or(0, Word::identity)
+    fn word_bits(&self) -> u64 {
+        self.as_ref().map_or(0, Word::word_bits)
     }
 
     #[inline]
@@ -182,7 +201,7 @@ impl<T: Word> Peek<'_, T> {
     /// `*target = self.get()`, but an `Arc` that is there already keeps its count untouched.
     #[inline]
     pub fn copy_to(self, target: &mut T) {
-        if !T::COUNTED || target.identity() != self.bits {
+        if !T::COUNTED_WORD || target.word_bits() != self.bits {
             *target = self.get();
         }
     }

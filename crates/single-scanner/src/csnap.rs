@@ -17,6 +17,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use prims::dropping::List;
 use prims::epoch::{self, Guard};
 use prims::limits::{self, MAX_CELLS};
 use prims::register::Register;
@@ -57,10 +58,10 @@ struct Shared<T: Value> {
     /// The current values (`pre`).
     live: Box<[Register<T>]>,
     /// The saved values (`post`). A [`Stage`] that is done means "saved".
-    row: Box<[TaggedRegister<T::Spare>]>,
+    row: Box<[TaggedRegister<T::SpareWord>]>,
     /// The latest view, which is empty before the first scan, and the current phase (`seq`). A
     /// [`Stage`] that is done means that the view is this phase's (`grab` is false).
-    latest: CachePadded<TaggedRegister<Arc<Vec<T>>>>,
+    latest: CachePadded<TaggedRegister<Arc<List<T>>>>,
 }
 
 /// A tag: a phase of 63 bits, compared only for equality, and whether its one write is done.
@@ -94,7 +95,7 @@ impl<T: Value> CSnap<T> {
         let wide = WideCas::detect()?;
         let cells = limits::collect_cells(initial, MAX_CELLS)?;
         let unsaved =
-            |index: usize| TaggedRegister::new(cells[index].blank(), Stage::FIRST.0, wide);
+            |index: usize| TaggedRegister::new(cells[index].blank_word(), Stage::FIRST.0, wide);
         Ok(Self(Arc::new(Shared {
             row: limits::array(cells.len(), unsaved)?,
             live: limits::array(cells.len(), |index| Register::new(cells[index].clone()))?,
@@ -162,8 +163,8 @@ impl<T: Value> Shared<T> {
     }
 
     /// Reads each live cell and then its entry (`take_view`).
-    fn read(&self, guard: &Guard) -> Vec<T> {
-        let read = |(cell, entry): (&Register<T>, &TaggedRegister<T::Spare>)| {
+    fn read(&self, guard: &Guard) -> List<T> {
+        let read = |(cell, entry): (&Register<T>, &TaggedRegister<T::SpareWord>)| {
             let current = cell.peek(guard);
             let Tagged { value, tag } = entry.peek(guard);
             let saved = (Stage(tag) == Stage(tag).done()).then(|| value.get().into()).flatten();
@@ -180,7 +181,7 @@ impl<T: Value> Shared<T> {
                 let seen = entry.peek(guard);
                 mark("clearing");
                 let passed_on = Stage(seen.tag).open() != stage.open();
-                if passed_on || entry.replace(seen, filler.blank(), stage.next_phase().0) {
+                if passed_on || entry.replace(seen, filler.blank_word(), stage.next_phase().0) {
                     break;
                 }
                 mark("a clearing failed");

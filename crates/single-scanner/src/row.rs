@@ -13,13 +13,13 @@ use prims::{Error, Value, limits};
 pub struct Entry<T: Value> {
     saved: Register<bool>,
     /// Counts only while `saved` is set.
-    value: Register<T::Spare>,
+    value: Register<T::SpareWord>,
 }
 
 impl<T: Value> Entry<T> {
     /// An unsaved entry.
     pub fn new(filler: &T) -> Self {
-        Self { saved: Register::new(false), value: Register::new(filler.blank()) }
+        Self { saved: Register::new(false), value: Register::new(filler.blank_word()) }
     }
 
     /// Saves the live `cell` unless it is saved already: at most 4 steps.
@@ -41,8 +41,8 @@ impl<T: Value> Entry<T> {
     /// Makes the entry unsaved: at most 2 steps.
     pub fn clear(&self, filler: &T) {
         self.saved.store(false);
-        if T::COUNTED {
-            self.value.store(filler.blank());
+        if T::COUNTED_WORD {
+            self.value.store(filler.blank_word());
         }
     }
 }

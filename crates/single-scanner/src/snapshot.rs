@@ -17,7 +17,7 @@ type WriterState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Writer;
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 2²⁶ cells and 65,536 writers. Its memory, all allocated by the constructor, is
+/// It has at most 2²⁶ cells and 65,536 writers. With `Tuned` its memory is
 /// about 8·(`max_writers` + 4) bytes per cell; the [`algorithm`](crate::algorithm) module has the
 /// details.
 ///
@@ -74,7 +74,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         let mut view = limits::collect_cells(initial, MAX_CELLS)?;
         let (engine, scanner) = algorithm.build(&view, max_writers)?;
         let live = limits::array(view.len(), |index| Register::new(view[index].clone()))?;
-        if T::COUNTED {
+        if T::COUNTED_WORD {
             view.clear();
         }
         Ok(Self(Arc::new(Shared {
@@ -166,7 +166,7 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
 
 impl<T: Value, A: Algorithm> Drop for Scanner<T, A> {
     fn drop(&mut self) {
-        if T::COUNTED {
+        if T::COUNTED_WORD {
             self.slot.view.clear();
         }
     }

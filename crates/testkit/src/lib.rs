@@ -35,7 +35,7 @@ pub use workload::Rng;
 macro_rules! checks {
     ($($name:ident => $subject:expr),* $(,)?) => {$(
         $crate::suite!(checks, $name, $subject,
-            sequential histories invariants churn runtimes panics memory limits bad_index);
+            sequential histories invariants churn runtimes panics late_panics memory limits bad_index);
     )*};
 }
 

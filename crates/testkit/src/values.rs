@@ -105,6 +105,9 @@ impl Drop for Tracked {
     fn drop(&mut self) {
         assert!(!self.dropped.swap(true, Relaxed), "a value was dropped twice");
         self.values.0.live.fetch_sub(1, Relaxed);
+        if self.values.0.explosive.load(Relaxed) {
+            panic::resume_unwind(Box::new("every drop panics"));
+        }
         self.values.burn_fuse();
     }
 }
@@ -119,6 +122,8 @@ struct Ledger {
     live: AtomicI64,
     /// Clones and drops to go until one panics. Not armed unless positive.
     fuse: AtomicI64,
+    /// Whether every drop panics, even during unwinding.
+    explosive: AtomicBool,
     interned: Option<Mutex<HashMap<u64, Weak<Tracked>>>>,
 }
 
@@ -147,6 +152,11 @@ impl Values {
     /// Makes the `nth` clone or drop from now panic, or none if it is zero.
     pub fn panic_at(&self, nth: i64) {
         self.0.fuse.store(nth, Relaxed);
+    }
+
+    /// Makes every drop from now on panic.
+    pub fn panic_always(&self) {
+        self.0.explosive.store(true, Relaxed);
     }
 
     pub(crate) fn armed(&self) -> bool {

@@ -38,7 +38,7 @@ const ATTEMPTS: usize = 2;
 pub struct CopyBeforeWrite<C: Component> {
     clicks: Clicks,
     cells: Box<[Cell<C>]>,
-    rings: Table<<C::State as Value>::Spare>,
+    rings: Table<<C::State as Value>::SpareWord>,
     searches: Searches<C::State>,
 }
 
@@ -63,7 +63,7 @@ impl Build for Tuned {
     }
 
     fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<CopyBeforeWrite<C>, Error> {
-        let blanks = limits::array(live.len(), |index| live[index].read().blank())?;
+        let blanks = limits::array(live.len(), |index| live[index].read().blank_word())?;
         let rings = Table::new(live.len(), plan.ring_len, plan.wide, |i, _| blanks[i].clone())?;
         let searches = Searches::new(&blanks, plan)?;
         let mut cells = limits::with_capacity(live.len())?;

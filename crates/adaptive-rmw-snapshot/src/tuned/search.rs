@@ -49,14 +49,14 @@ impl From<Tagged<'_, u64>> for Newest {
 /// For each cell and scanner, two registers. Each is tagged with the stamp of the click that it
 /// serves, and those tags never fall.
 pub struct Searches<T: Value> {
-    answers: Table<T::Spare>,
+    answers: Table<T::SpareWord>,
     /// The candidates that are left. The rows are empty if one step is enough.
     progress: Table<Packed>,
 }
 
 impl<T: Value> Searches<T> {
     /// Searches for as many cells as there are `blanks`.
-    pub fn new(blanks: &[T::Spare], Plan { scanners, wide, .. }: Plan) -> Result<Self, Error> {
+    pub fn new(blanks: &[T::SpareWord], Plan { scanners, wide, .. }: Plan) -> Result<Self, Error> {
         let kept = if scanners <= ONE_STEP { 0 } else { scanners };
         Ok(Self {
             answers: Table::new(blanks.len(), scanners, wide, |index, _| blanks[index].clone())?,
@@ -73,7 +73,7 @@ impl<T: Value> Searches<T> {
         newest: Newest,
         scanner: usize,
         stamp: u64,
-    ) -> T::Spare {
+    ) -> T::SpareWord {
         let guard = Guard::new();
         let last = wrap(newest.number, ring.len());
         let mut window = Window::<T>::new(ring, last, ring.len(), &guard);
@@ -159,7 +159,7 @@ struct Window<'a, T: Value> {
     last: usize,
     len: usize,
     /// What slot `last` held. It is no older than the answer, so it stays as long as that does.
-    record: Tagged<'a, T::Spare>,
+    record: Tagged<'a, T::SpareWord>,
 }
 
 impl<'a, T: Value> Window<'a, T> {

@@ -13,6 +13,7 @@
 
 use std::sync::Arc;
 
+use prims::dropping::List;
 use prims::epoch::Guard;
 use prims::register::Register;
 use prims::sync::mark;
@@ -30,7 +31,7 @@ pub struct HandshakeSnapshot<V: Send + Sync + 'static> {
 struct Record<V> {
     value: V,
     /// The scan that this update began with. Empty in an initial record, which has not moved.
-    view: Box<[V]>,
+    view: List<V>,
     /// For each caller, the opposite of its `ack` as this update read it.
     pokes: Box<[bool]>,
     /// The opposite of the previous record's.
@@ -44,7 +45,7 @@ impl<V: Clone + Send + Sync + 'static> HandshakeSnapshot<V> {
         let mut cells = limits::with_capacity(len)?;
         for value in initial {
             let pokes = limits::array(callers, |_| false)?;
-            let record = Record { value, view: Box::default(), pokes, flip: false };
+            let record = Record { value, view: List::default(), pokes, flip: false };
             cells.push(Register::new(Arc::new(record)));
         }
         let acks = limits::array(callers.saturating_mul(len), |_| Register::new(false))?;

@@ -36,7 +36,7 @@ use self::handshake::HandshakeSnapshot;
 use self::rounds::RoundSnapshot;
 use self::timestamp::Pair;
 use crate::algorithm::BoundedFlags;
-use crate::engine::{Build, Engine, Function, check_room};
+use crate::engine::{Build, Engine, Function};
 use crate::view::{Entry, View};
 
 pub struct RankedFlags<T: Send + Sync + 'static, D: Value> {
@@ -65,7 +65,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for RankedFlags<T,
     fn new(cells: &[Arc<Entry<T>>], answer: D, scanners: usize) -> Result<Self, Error> {
         // With no cells, a flag that nobody owns holds the answer.
         let len = cells.len().max(1);
-        check_room(len, size_of::<Flag<D>>() + len * size_of::<Peer>() + size_of::<Pair>())?;
+        prims::limits::check_room::<Flag<D>>(len, len * size_of::<Peer>() + size_of::<Pair>())?;
         let pairs: Arc<[Pair]> = iter::repeat_n(Pair::default(), len).collect();
         let sums = Sums::default();
         let flag = |index| Flag::new(index, &sums, iter::repeat(&sums), &pairs, answer.clone());
@@ -97,7 +97,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for RankedFlags<T,
         let seen = self.timestamps.scan(index);
         let own = seen[index].value.iter();
         let pairs: Arc<[Pair]> =
-            own.zip(&*seen).map(|(own, peer)| own.overtake(peer.value[index])).collect();
+            own.zip(seen.iter()).map(|(own, peer)| own.overtake(peer.value[index])).collect();
         mark("timestamps chosen");
         self.timestamps.update(index, Arc::clone(&pairs));
         mark("timestamps published");

@@ -18,6 +18,7 @@
 
 use std::sync::Arc;
 
+use prims::dropping::List;
 use prims::epoch::Guard;
 use prims::register::Register;
 use prims::sync::mark;
@@ -31,7 +32,7 @@ pub struct Counted<V> {
 }
 
 /// One value for each cell.
-pub type Cells<V> = Arc<[Counted<V>]>;
+pub type Cells<V> = Arc<List<Counted<V>>>;
 
 /// Every caller owns a cell. `V`'s `Clone` must not panic.
 pub struct RoundSnapshot<V: Send + Sync + 'static> {
@@ -105,7 +106,8 @@ impl<V: Clone + Send + Sync + 'static> RoundSnapshot<V> {
     /// Reads the cells and goes down the tree.
     fn agree(&self, id: usize, round: u64, guard: &Guard) -> Arc<Post<V>> {
         let len = self.cells.len();
-        let cells = self.cells.iter().map(|cell| cell.peek(guard).record().clone()).collect();
+        let cells =
+            Arc::new(self.cells.iter().map(|cell| cell.peek(guard).record().clone()).collect());
         let heard = (0..len).map(|caller| caller == id).collect();
         let mut own = Arc::new(Post { round, low: 0, heard, cells });
         let mut width = len.next_power_of_two();
@@ -144,6 +146,6 @@ impl<V: Clone + Send + Sync + 'static> Post<V> {
             let known = posts.iter().map(|post| -> &Counted<V> { &post.cells[index] });
             known.max_by_key(|cell| cell.updates).unwrap_or(own).clone()
         };
-        self.cells.iter().enumerate().map(newest).collect()
+        Arc::new(self.cells.iter().enumerate().map(newest).collect())
     }
 }

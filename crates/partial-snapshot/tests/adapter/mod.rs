@@ -41,10 +41,10 @@ impl Terms {
         if self.n <= 64 { 2 } else { 4 }
     }
 
-    /// A write, a read of the active set, `each` steps per scanner, and n passes.
+    /// A write, a read of the active set, `each` steps per scanner, and n + 1 passes.
     fn store(self, each: u64) -> u64 {
         let set = if self.n <= 64 { 1 } else { 1 + self.n.div_ceil(64) };
-        1 + set + each * self.s + self.n * self.m
+        1 + set + each * self.s + (self.n + 1) * self.m
     }
 }
 

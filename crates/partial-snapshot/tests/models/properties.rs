@@ -5,7 +5,7 @@ use partial_snapshot::algorithm::{Algorithm, Full, LlSc, PerComponent, ReadWrite
 use testkit::Op::{Scan, ScanOf, Store};
 use testkit::model::Go::{Finish, Ops, Steps, Until};
 use testkit::model::{count, script, sweep};
-use testkit::{History, Ret, Scenario, Subject};
+use testkit::{History, Op, Reads, Ret, Scenario, Shape, Subject, Writes, handle, object};
 
 use crate::{adapter, announcing, impatient, with_mailboxes, with_matrix};
 
@@ -89,6 +89,33 @@ fn a_scan_can_need_all_its_passes() {
         let history = script(&subject, "n + 1 passes", &race, &lines);
         assert_eq!(history.of(3).next().map(|scan| scan.cost.marked("collected")), Some(4 + 1));
     }
+}
+
+/// The scanner ends and its slot goes to a writer, so a helper can see every other handle write.
+#[test]
+fn a_helper_can_need_all_its_passes() {
+    let build = |shape: Shape, _| {
+        let cells = Snapshot::with_algorithm(shape.initial(), 2, LlSc)?;
+        Ok(object(move |_| {
+            let cells = cells.clone();
+            Ok(handle(move |op| match *op {
+                Store(index, value) => {
+                    cells.writer().unwrap().store(index, value);
+                    Ret::Done
+                }
+                _ => Ret::view(cells.scanner().unwrap().scan_all()),
+            }))
+        }))
+    };
+    // Each operation here also takes and drops a handle, in at most 4 steps.
+    let documented = adapter::ll_sc::<u64>();
+    let bound = move |shape, op: &Op| (documented.bound)(shape, op) + 4;
+    let subject = Subject::new("LlSc<u64>", Writes::Store, Reads::Subset, bound, build);
+    let race = Scenario::new(&subject, 20, &[&[Store(0, 1)]], &[&[Scan, Store(1, 2), Store(1, 3)]]);
+    let lines =
+        [Until(1, "announced"), Until(0, "collected"), Ops(1, 2), Until(0, "collected"), Ops(1, 1)];
+    let history = script(&subject, "a scanner turns writer", &race, &lines);
+    assert_eq!(history.of(0).next().map(|store| store.cost.marked("collected")), Some(2 + 1));
 }
 
 #[test]

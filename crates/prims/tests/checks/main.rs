@@ -13,7 +13,7 @@ use prims::epoch::Guard;
 use prims::llsc::LlSc;
 use prims::slots::Slots;
 use prims::tagged::WideCas;
-use prims::{Error, limits};
+use prims::{CachePadded, Error, limits};
 use testkit::Tracked;
 
 testkit::suite!(checks, llsc_u64, adapter::llsc::<u64>(), sequential histories);
@@ -87,6 +87,14 @@ fn an_iterator_that_hides_its_length_is_read_only_to_the_limit() {
     let refusal = Error::TooLarge { what: "the number of cells", given: 101, limit: 100 };
     assert_eq!(limits::collect_cells(endless, 100), Err(refusal));
     assert_eq!(limits::collect_cells((0..200).filter(|n| n % 2 == 0), 100).unwrap().len(), 100);
+}
+
+#[test]
+fn room_is_checked_with_alignment() {
+    let fits = |cap| testkit::alloc::capped(cap, || limits::check_room::<CachePadded<u8>>(1000, 0));
+    // The value, a line for the counts, and up to a line that the allocator skips.
+    let each = 3 * isize::try_from(align_of::<CachePadded<u8>>()).unwrap();
+    assert!(fits(1000 * each).is_ok() && fits(999 * each).is_err());
 }
 
 #[test]

@@ -38,7 +38,7 @@ pub struct MarkedBlocks<T: Value> {
     /// For each row, a bit per cell that says "saved". It is set after the value is written.
     flags: Rows<Register<u64>>,
     /// For each row, the saved values. One counts only while its bit is set.
-    values: Rows<Register<T::Spare>>,
+    values: Rows<Register<T::SpareWord>>,
 }
 
 /// What a writer's announcement holds.
@@ -59,7 +59,7 @@ impl Build for Tuned {
         let holds = Holds::new(writers, pace)?;
         let engine = MarkedBlocks {
             announcements: Announcements::new(writers, NO_ROW)?,
-            values: Rows::new(holds.rows(), cells.len(), |i| Register::new(cells[i].blank()))?,
+            values: Rows::new(holds.rows(), cells.len(), |i| Register::new(cells[i].blank_word()))?,
             flags: Rows::new(holds.rows(), cells.len().div_ceil(BLOCK), |_| Register::new(0))?,
         };
         Ok((engine, holds))
@@ -85,7 +85,7 @@ impl<T: Value> Engine<T> for MarkedBlocks<T> {
         holds.published(&self.announcements);
         self.read(row, live, view);
         self.announcements.publish(NO_ROW);
-        if T::COUNTED {
+        if T::COUNTED_WORD {
             self.clear(row, view);
         }
     }
@@ -162,9 +162,9 @@ impl<T: Value> MarkedBlocks<T> {
             }
             mark("cleared a block");
             let saved = flags.swap(0);
-            if T::COUNTED {
+            if T::COUNTED_WORD {
                 for index in ones(saved).map(|offset| block * BLOCK + offset) {
-                    self.values.at(row, index).store(fillers[index].blank());
+                    self.values.at(row, index).store(fillers[index].blank_word());
                 }
             }
         }

@@ -1,8 +1,11 @@
 //! Sizes past the limits, indices past the end, and values that panic.
 
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
 
 use prims::Error;
+use prims::epoch::Guard;
+use prims::register::Register;
 use rand::SeedableRng;
 
 use super::assert_usable;
@@ -41,9 +44,13 @@ pub fn limits(subject: &Subject) {
     drop(processes);
 
     // Each larger cap lets the constructor get further before it is refused.
-    let large = subject.shape(subject.scale(100_000).min(100_000), if own { 256 } else { 3 }, 2);
+    let large = subject.shape(subject.scale(100_000).min(100_000), if own { 1024 } else { 3 }, 2);
     for cap in std::iter::successors(Some(1024), |cap| Some(cap + cap / 2)) {
-        match alloc::capped(cap, || (subject.build)(large, values.clone())) {
+        let build = || alloc::capped(cap, || (subject.build)(large, values.clone()));
+        let (result, usage) = alloc::measure(build);
+        // The cap lets small requests through. In earnest, one past it would have aborted.
+        assert!(usage.bytes <= cap + 4096, "{subject:?} took {usage:?} under a cap of {cap}");
+        match result {
             Ok(_) => break,
             Err(error) => assert!(matches!(error, Error::OutOfMemory { .. }), "{error}"),
         }
@@ -128,4 +135,25 @@ pub fn panics(subject: &Subject) {
             break;
         }
     }
+}
+
+/// Leaves all the garbage of a run to the reclaimer, and then has every destructor panic. Two in one
+/// retired record would abort the process.
+pub fn late_panics(subject: &Subject) {
+    let _alone = exclusive();
+    let (shape, values) = (subject.shape(3, 3, 2), Values::default());
+    let (holder, pin) = (Register::new(Arc::new(())), Guard::new());
+    holder.peek(&pin);
+    let (object, mut processes) = subject.open(shape, &values);
+    let mut rng = Rng::seed_from_u64(seed());
+    for _ in 0..20 {
+        for (role, process) in shape.roles().zip(&mut processes) {
+            for op in subject.program(&mut rng, shape, role, 1) {
+                process.run(&op);
+            }
+        }
+    }
+    drop((object, processes, pin));
+    values.panic_always();
+    values.assert_all_dropped();
 }

@@ -6,7 +6,7 @@ mod memory;
 mod sequential;
 mod stress;
 
-pub use bad_input::{bad_index, limits, panics};
+pub use bad_input::{bad_index, late_panics, limits, panics};
 pub use lifecycle::{churn, runtimes};
 pub use memory::memory;
 pub use sequential::sequential;
