@@ -28,18 +28,21 @@ enum Task {
 }
 
 fn main() -> ExitCode {
-    let task = Task::parse();
-    let result = Workspace::open().and_then(|workspace| match task {
-        Task::Test(args) => test::run(&workspace, &args),
-        Task::ModelCheck(args) => models::run(&workspace, &args),
-        Task::Bench(args) => bench::run(&workspace, &args),
-        Task::Package(args) => package::run(&workspace, &args),
-    });
-    match result {
+    match workspace::compile_for_models().unwrap_or_else(|| run(Task::parse())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");
             ExitCode::FAILURE
         }
+    }
+}
+
+fn run(task: Task) -> anyhow::Result<()> {
+    let workspace = Workspace::open()?;
+    match task {
+        Task::Test(args) => test::run(&workspace, &args),
+        Task::ModelCheck(args) => models::run(&workspace, &args),
+        Task::Bench(args) => bench::run(&workspace, &args),
+        Task::Package(args) => package::run(&workspace, &args),
     }
 }

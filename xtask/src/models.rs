@@ -64,7 +64,7 @@ pub fn collect(
     let folder = workspace.shell.create_temp_dir()?;
     let report = folder.path().join("report.tsv");
     workspace.shell.write_file(&report, "")?;
-    let cargo = workspace.cargo_model("test", crates).env("SNAPSHOT_REPORT", &report);
+    let cargo = workspace.cargo_model("test", crates)?.env("SNAPSHOT_REPORT", &report);
     let result = run(cargo.args(["--test", "models", "--no-fail-fast", "--"]));
 
     let report = workspace.shell.read_file(&report)?;

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::models::{self, Search};
 use crate::package;
-use crate::workspace::{Workspace, stage};
+use crate::workspace::{MODEL_FLAG, Workspace, stage};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -33,10 +33,11 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
     if args.filter.is_none() {
         packages.extend(["benches", "xtask"].map(str::to_owned));
     }
-    let lints = ["--all-targets", "--", "--deny", "warnings"];
+    let clippy =
+        || workspace.cargo("clippy", &packages).args(["--all-targets", "--", "--deny=warnings"]);
     stage("rustfmt", || workspace.cargo("fmt", &packages).arg("--check").run())?;
-    stage("type check and clippy", || workspace.cargo("clippy", &packages).args(lints).run())?;
-    stage("clippy, model build", || workspace.cargo_model("clippy", &crates).args(lints).run())?;
+    stage("type check and clippy", || clippy().run())?;
+    stage("clippy, model build", || clippy().arg(MODEL_FLAG).run())?;
     let docs = workspace.cargo("doc", &packages).env("RUSTDOCFLAGS", "--deny warnings");
     stage("rustdoc", || docs.arg("--no-deps").run())?;
     stage("tests", || tests(&packages).run())?;

@@ -1,6 +1,7 @@
 //! The checkout, its crates, and cargo.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::time::Instant;
 use std::{env, fs};
 
@@ -50,14 +51,31 @@ impl Workspace {
         self.shell.cmd("cargo").arg(subcommand).args(packages).quiet()
     }
 
-    /// The same for the model build, which has a folder of its own so that neither evicts the other.
-    pub fn cargo_model(&self, subcommand: &str, packages: &[String]) -> Cmd<'_> {
-        let flags = env::var("RUSTFLAGS").unwrap_or_default() + " --cfg snapshot_model";
-        self.cargo(subcommand, packages)
-            .env("RUSTFLAGS", flags.trim())
-            .args(["--profile", "model", "--target-dir"])
-            .arg(self.target.join("models"))
+    /// The same for the model build.
+    ///
+    /// `RUSTFLAGS` would build every dependency a second time. So cargo is told to compile the
+    /// workspace's own crates through this program, which [adds the flag](compile_for_models).
+    pub fn cargo_model(&self, subcommand: &str, packages: &[String]) -> Result<Cmd<'_>> {
+        let cargo = self.cargo(subcommand, packages).env(WRAPPING, "1");
+        Ok(cargo.env("RUSTC_WORKSPACE_WRAPPER", env::current_exe()?))
     }
+}
+
+/// The compiler flag of the model build.
+pub const MODEL_FLAG: &str = "--cfg=snapshot_model";
+
+/// Set while cargo calls this program in place of rustc.
+const WRAPPING: &str = "XTASK_WRAPS_RUSTC";
+
+/// If cargo has called this program in place of rustc, runs rustc with [`MODEL_FLAG`].
+pub fn compile_for_models() -> Option<Result<()>> {
+    env::var_os(WRAPPING)?;
+    let mut args = env::args_os().skip(1);
+    let status = Command::new(args.next()?).args(args).arg(MODEL_FLAG).status();
+    Some(status.map_err(Into::into).and_then(|status| {
+        ensure!(status.success(), "rustc failed");
+        Ok(())
+    }))
 }
 
 /// Announces a stage, runs it, and says how long it took.

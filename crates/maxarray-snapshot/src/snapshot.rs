@@ -27,14 +27,14 @@ type ScannerState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Scanner;
 /// # use {maxarray_snapshot::Snapshot, std::sync::{Arc, atomic::AtomicU8}};
 /// static TEXT: String = String::new();
 /// let _ = Snapshot::new([Arc::new(1)]);
-/// let _ = Snapshot::new([AtomicU8::new(1)]);
+/// let _ = Snapshot::new([Arc::new(AtomicU8::new(1))]);
 /// let _ = Snapshot::new([&TEXT]);
 /// ```
 /// ```compile_fail,E0277
 /// let _ = maxarray_snapshot::Snapshot::new([std::rc::Rc::new(1)]);
 /// ```
 /// ```compile_fail,E0277
-/// let _ = maxarray_snapshot::Snapshot::new([std::cell::Cell::new(1)]);
+/// let _ = maxarray_snapshot::Snapshot::new([std::sync::Arc::new(std::cell::Cell::new(1))]);
 /// ```
 /// ```compile_fail,E0597
 /// let text = String::new();

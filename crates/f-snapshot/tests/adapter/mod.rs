@@ -44,16 +44,16 @@ pub struct Identity;
 
 impl Function for Identity {
     type Cell = Tracked;
-    type Answer = Arc<Vec<Tracked>>;
+    type Answer = Arc<prims::dropping::List<Tracked>>;
     const NAME: &'static str = "identity";
     const READS: Reads = Reads::Whole;
 
     fn apply(cells: &[Tracked]) -> Self::Answer {
-        Arc::new(cells.to_vec())
+        Arc::new(cells.to_vec().into())
     }
 
     fn ret(answer: Self::Answer) -> Ret {
-        Ret::view(&*answer)
+        Ret::view(answer.iter())
     }
 }
 
