@@ -6,6 +6,7 @@
 #[path = "../../crates/testkit/src/alloc.rs"]
 #[expect(dead_code, reason = "the harness only counts")]
 mod alloc;
+mod host;
 mod plan;
 mod quiet;
 mod report;

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
+use crate::host::Host;
 use crate::quiet::Stopwatch;
 use crate::report::targets;
 use crate::results::{Group, Metric, Results, Row, Sample};
@@ -29,12 +30,12 @@ pub fn run(args: &Args) -> Result<Results> {
     let plan = plan(args, cores);
     ensure!(!plan.is_empty(), "no row matches `{}`", args.filter.join(" "));
     let (start, total) = (Instant::now(), plan.len());
-    let mut groups = Vec::new();
+    let (mut groups, mut host) = (Vec::new(), Host::new());
     for (done, planned) in plan.into_iter().enumerate() {
         eprintln!("[{}/{total}, {:.0?}] {}", done + 1, start.elapsed(), planned.group.name());
-        groups.push(measure(planned, args)?);
+        groups.push(measure(planned, args, &mut host)?);
     }
-    Ok(Results { cores, seconds: start.elapsed().as_secs(), groups })
+    Ok(Results { cores, seconds: start.elapsed().as_secs(), disturbed: host.disturbed, groups })
 }
 
 fn plan(args: &Args, cores: usize) -> Vec<Planned> {
@@ -73,9 +74,14 @@ fn plan(args: &Args, cores: usize) -> Vec<Planned> {
 
 /// Runs the subjects in turn, for several rounds, so that a drifting machine treats all alike.
 /// Each round builds them afresh, and starts with a different one.
-fn measure(Planned { mut group, subjects }: Planned, args: &Args) -> Result<Group> {
-    let (rounds, millis) = match (args.once || group.work == Work::Memory, args.full) {
-        (true, _) => (1, 1),
+fn measure(
+    Planned { mut group, subjects }: Planned,
+    args: &Args,
+    host: &mut Host,
+) -> Result<Group> {
+    let timed = !args.once && group.work != Work::Memory;
+    let (rounds, millis) = match (timed, args.full) {
+        (false, _) => (1, 1),
         (_, true) => (9, 100),
         _ if targets::judge(&group) => (11, 40),
         _ => (3, 25),
@@ -83,19 +89,23 @@ fn measure(Planned { mut group, subjects }: Planned, args: &Args) -> Result<Grou
     let time = Duration::from_millis(millis);
     let stopwatch = Stopwatch::new((!args.once).then_some(time), &args.out);
     group.rows = subjects.iter().map(Row::new).collect();
+    let turn = |subject: &Subject| {
+        let build = || (subject.build)(group.cells, group.writers);
+        let samples = match group.work {
+            Work::Memory => vec![memory(build, group.cells)],
+            Work::Write(_) | Work::Read(_) | Work::ScanAfterWrites => {
+                vec![stopwatch.time(group.work, build(), group.cells)?]
+            }
+            work => threaded::run(work, build(), group.cells, time),
+        };
+        single_scanner::reclaim();
+        anyhow::Ok(samples)
+    };
     for round in 0..rounds {
-        for at in (0..subjects.len()).map(|turn| (turn + round) % subjects.len()) {
-            let build = || (subjects[at].build)(group.cells, group.writers);
-            let samples = match group.work {
-                Work::Memory => vec![memory(build, group.cells)],
-                Work::Write(_) | Work::Read(_) | Work::ScanAfterWrites => {
-                    vec![stopwatch.time(group.work, build(), group.cells)?]
-                }
-                work => threaded::run(work, build(), group.cells, time),
-            };
-            group.rows[at].record(samples);
-            single_scanner::reclaim();
-        }
+        let order = (0..subjects.len()).map(|turn| (turn + round) % subjects.len());
+        let all = || order.clone().map(|at| turn(&subjects[at])).collect::<Result<Vec<_>>>();
+        let samples = if timed { host.undisturbed(all) } else { all() }?;
+        order.zip(samples).for_each(|(at, samples)| group.rows[at].record(samples));
     }
     Ok(group)
 }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
+use crate::host::Disturbed;
 use crate::subject::{Role, Subject};
 use crate::work::Work;
 
@@ -51,10 +52,11 @@ impl Metric {
 /// One figure from one round.
 pub type Sample = (Metric, f64);
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct Results {
     pub cores: usize,
     pub seconds: u64,
+    pub disturbed: Disturbed,
     pub groups: Vec<Group>,
 }
 

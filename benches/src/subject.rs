@@ -141,6 +141,15 @@ pub trait Reader: Send {
     }
 }
 
+/// The largest of `cells`.
+///
+/// It keeps a reference, since the vector code that a fold over numbers becomes on baseline x86-64
+/// takes over twice as long.
+#[inline]
+pub fn largest<T: Cell>(cells: &[T]) -> u64 {
+    cells.iter().max_by_key(|cell| cell.number()).map_or(0, T::number)
+}
+
 /// Makes the compiler produce all of `view`, and returns its last cell.
 #[inline]
 pub fn look<T: Cell>(view: &[T]) -> u64 {

@@ -172,7 +172,7 @@ mod tests {
         };
         let rows = vec![row(SINGLE, 8.0), row(MUTEX, 4.0), row(RW_LOCK, 16.0)];
         let group = Group { work: Work::Busy, value: "u64", cells: 16_384, writers: 1, rows };
-        let verdicts = verdicts(&Results { cores: 2, seconds: 0, groups: vec![group] });
+        let verdicts = verdicts(&Results { groups: vec![group], ..Results::default() });
         let judged: Vec<_> = verdicts.iter().map(|v| (v.ratio.median, v.met)).collect();
         assert_eq!(judged, [(2.0, true), (0.5, false)]);
     }

@@ -6,16 +6,18 @@ use anyhow::Result;
 
 use super::charts::{self, Line, Panel};
 use super::markdown;
+use crate::host::Disturbed;
 use crate::results::{Group, Metric, Results, Row, Spread, short};
 use crate::subject::Role;
 use crate::work::{Read, Work, Write};
 
 pub fn tables(results: &Results) -> String {
-    let Results { cores, seconds, groups } = results;
+    let Results { cores, seconds, disturbed: Disturbed { repeated, kept }, groups } = results;
     let intro = format!(
         "# Timed\n\nOn {cores} cores, in {seconds} s. Each figure is the median of its rounds, with \
          their range in brackets.\nA ratio compares costs round by round, so below 1 is better than \
-         the bare array or the best peer.\n\n"
+         the bare array or the best peer.\nOf the rounds that the machine's host disturbed, \
+         {repeated} were repeated and {kept} were kept.\n\n"
     );
     [intro].into_iter().chain(groups.iter().map(table)).collect()
 }

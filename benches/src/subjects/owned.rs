@@ -6,7 +6,7 @@ use f_snapshot::algorithm as function;
 use maxarray_snapshot::algorithm as tree;
 
 use super::{FITS, FUNCTION, MAXARRAY};
-use crate::subject::{Cell, FEW, Handles, Reader, Role, Subject, Writer, zeros};
+use crate::subject::{Cell, FEW, Handles, Reader, Role, Subject, Writer, largest, zeros};
 use crate::work::Read;
 
 /// Where memory is quadratic, with a writer for every cell, the sizes stop before it takes a
@@ -73,8 +73,7 @@ impl<T: Cell, A: tree::Algorithm> Reader for maxarray_snapshot::Scanner<T, A> {
 }
 
 fn f<T: Cell, A: function::Algorithm>(len: usize, writers: usize) -> Handles {
-    let largest = |cells: &[T]| cells.iter().map(T::number).fold(0, u64::max);
-    let cells = f_snapshot::Snapshot::with_algorithm(zeros(len), 1, largest, A::default());
+    let cells = f_snapshot::Snapshot::with_algorithm(zeros(len), 1, largest::<T>, A::default());
     let cells = cells.expect(FITS);
     let share = |id| Share::new(len, id, writers, |index| cells.writer(index).expect(FITS));
     Handles::new(writers, share, cells.scanner().expect(FITS))

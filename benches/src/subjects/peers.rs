@@ -9,7 +9,7 @@ use left_right::{Absorb, ReadHandle, WriteHandle};
 use parking_lot::Mutex;
 
 use super::{ARC_SWAP, LEFT_RIGHT, MUTEX, RW_LOCK};
-use crate::subject::{Cell, FEW, Handles, Reader, Role, Subject, Writer, look, zeros};
+use crate::subject::{Cell, FEW, Handles, Reader, Role, Subject, Writer, largest, look, zeros};
 
 pub fn all<T: Cell>() -> Vec<Subject> {
     vec![
@@ -42,7 +42,7 @@ impl<T: Cell, S: Source<T>> Reader for Reading<S, T> {
     }
 
     fn largest(&mut self) -> u64 {
-        self.0.read(|cells| cells.iter().map(T::number).fold(0, u64::max))
+        self.0.read(largest)
     }
 }
 
