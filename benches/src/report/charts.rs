@@ -1,5 +1,6 @@
 //! Log-log line charts, as SVG.
 
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::Result;
@@ -78,6 +79,7 @@ fn draw_panel(area: &DrawingArea<SVGBackend, Shift>, panel: &Panel, names: &[&st
     let mut xs: Vec<f64> = points().map(|point| point.0).collect();
     xs.sort_by(f64::total_cmp);
     xs.dedup();
+    let ys = range(|point| point.1);
     let mut chart = ChartBuilder::on(&plot)
         .caption(&panel.title, (FONT, 17))
         .margin(8)
@@ -85,7 +87,7 @@ fn draw_panel(area: &DrawingArea<SVGBackend, Shift>, panel: &Panel, names: &[&st
         .y_label_area_size(56)
         .build_cartesian_2d(
             range(|point| point.0).log_scale().with_key_points(xs),
-            range(|point| point.1).log_scale(),
+            ys.clone().log_scale().with_key_points(ticks(&ys)),
         )?;
     (chart.configure_mesh().x_desc(panel.x).y_desc(panel.y).label_style((FONT, 13)))
         .x_label_formatter(&|x| format!("{x:.0}"))
@@ -115,4 +117,11 @@ fn draw_panel(area: &DrawingArea<SVGBackend, Shift>, panel: &Panel, names: &[&st
         }
     }
     Ok(())
+}
+
+/// Round numbers for a log axis. Powers of ten alone can leave a short one with no label.
+fn ticks(range: &Range<f64>) -> Vec<f64> {
+    let leads: &[f64] = if range.end / range.start > 1e3 { &[1.0] } else { &[1.0, 2.0, 5.0] };
+    let all = (-2..12).flat_map(|power| leads.iter().map(move |lead| lead * 10_f64.powi(power)));
+    all.filter(|tick| range.contains(tick)).collect()
 }

@@ -18,8 +18,9 @@ pub struct Counted {
     n: usize,
     /// The mean, with one operation at a time.
     alone: u64,
-    /// The mean and the most, under a random schedule.
+    /// The mean under a random schedule.
     raced: u64,
+    /// The most in either run.
     worst: u64,
     bound: u64,
 }
@@ -57,8 +58,8 @@ pub fn table(counted: &[Counted]) -> String {
     let rows = [header.map(str::to_owned).to_vec()].into_iter().chain(counted.iter().map(line));
     format!(
         "# Counted\n\nShared steps per operation, which do not depend on the machine: the mean when \
-         operations run one at\na time, the mean and the worst under a random schedule, and the \
-         documented bound.\n\n{}",
+         operations run one at\na time, the mean under a random schedule, the most in either, and \
+         the documented bound.\n\n{}",
         markdown(rows.collect())
     )
 }

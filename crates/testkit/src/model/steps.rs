@@ -43,7 +43,8 @@ pub fn steps(subject: &Subject) {
         kinds.sort_by_key(|op| kind(op));
         kinds.dedup_by_key(|op| kind(op));
         for op in kinds {
-            let ((alone, _), (raced, worst)) = (summary(&alone, op), summary(&raced, op));
+            let [(alone, most), (raced, worst)] = [&alone, &raced].map(|run| summary(run, op));
+            let worst = worst.max(most);
             let bound = (subject.bound)(scenario.shape, op);
             row("steps", subject, &[&kind(op), &n, &alone, &raced, &worst, &bound]);
         }
