@@ -64,5 +64,29 @@ impl Default for RecordAfterWrite {
 impl Algorithm for Tuned {}
 impl Algorithm for RecordAfterWrite {}
 
+/// `A` with one slot too few in each ring, so that the models can show the sizes to be needed.
 #[cfg(snapshot_model)]
-pub use crate::engine::short_ring::ShortRing;
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ShortRing<A>(pub A);
+
+#[cfg(snapshot_model)]
+const _: () = {
+    use prims::Error;
+
+    use crate::component::Component;
+    use crate::engine::Plan;
+
+    impl<A: Algorithm> Algorithm for ShortRing<A> {}
+
+    impl<A: Algorithm> Build for ShortRing<A> {
+        type Engine<C: Component> = A::Engine<C>;
+
+        fn ring_len(&self, scanners: usize) -> Result<usize, Error> {
+            Ok(self.0.ring_len(scanners)? - 1)
+        }
+
+        fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<A::Engine<C>, Error> {
+            self.0.build(live, plan)
+        }
+    }
+};

@@ -7,7 +7,7 @@
 //! A scanner's word never holds the same bits twice, so a compare-and-swap serves as the paper's
 //! LL/SC. Only the scanner changes a word that is not pending, so its announcement is a store.
 
-use prims::clock::Clock;
+use prims::blocks::Clock;
 use prims::register::Register;
 use prims::sync::mark;
 use prims::{CachePadded, Error, limits};

@@ -6,8 +6,8 @@
 //! record also works on one scanner's search, taking the scanners in turn, so that each answer is
 //! saved before the ring overwrites it. They differ in when a record is made.
 
-use prims::Error;
-use prims::tagged::WideCas;
+use prims::register::WideCas;
+use prims::{Error, Guard};
 
 use crate::clicks::Clicks;
 use crate::component::Component;
@@ -45,7 +45,7 @@ pub trait Engine<C: Component>: Send + Sync + 'static {
     ///
     /// Even a load comes through here: otherwise it could return a value that a later click by the
     /// same thread contradicts.
-    fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C) -> R) -> R;
+    fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C, &Guard) -> R) -> R;
 
     /// A cell's state at the last click of `scanner`, which got `stamp`.
     fn observe(&self, scanner: usize, stamp: u64, index: usize) -> C::State;
@@ -54,29 +54,4 @@ pub trait Engine<C: Component>: Send + Sync + 'static {
 /// ⌈log₂ `len`⌉: how often `len` candidates must be halved to leave one.
 pub fn halvings(len: usize) -> usize {
     len.next_power_of_two().ilog2() as usize
-}
-
-#[cfg(snapshot_model)]
-pub mod short_ring {
-    use super::{Build, Component, Error, Plan};
-    use crate::algorithm::Algorithm;
-
-    /// `A` with one slot too few in each ring, so that the models can show the sizes to be needed.
-    /// Only a model build has it.
-    #[derive(Clone, Copy, Debug, Default)]
-    pub struct ShortRing<A>(pub A);
-
-    impl<A: Algorithm> Algorithm for ShortRing<A> {}
-
-    impl<A: Algorithm> Build for ShortRing<A> {
-        type Engine<C: Component> = A::Engine<C>;
-
-        fn ring_len(&self, scanners: usize) -> Result<usize, Error> {
-            Ok(self.0.ring_len(scanners)? - 1)
-        }
-
-        fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<A::Engine<C>, Error> {
-            self.0.build(live, plan)
-        }
-    }
 }

@@ -21,9 +21,8 @@
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
-use prims::epoch::Guard;
 use prims::sync::mark;
-use prims::{Error, Value, limits};
+use prims::{Error, Garbage, Guard, List, Value, Word, limits};
 
 use crate::algorithm::RecordAfterWrite;
 use crate::clicks::Clicks;
@@ -40,7 +39,7 @@ const PHASES: usize = 6;
 pub struct Recorder<C: Component> {
     clicks: Clicks,
     /// The paper's `O`.
-    live: Box<[C]>,
+    live: List<C>,
     /// For each cell, the record in the making if there is one, tagged with the number of the last
     /// record begun (`lastUpdate`).
     drafts: Table<Option<Arc<Draft<C::State>>>>,
@@ -50,6 +49,7 @@ pub struct Recorder<C: Component> {
     searches: Table<Option<Arc<Search<C::State>>>>,
     /// The paper's Δ′.
     helping_rate: usize,
+    garbage: Garbage,
 }
 
 struct Draft<T> {
@@ -94,7 +94,7 @@ impl Build for RecordAfterWrite {
         let cells = live.len();
         let initial = limits::array(cells, |index| live[index].read())?;
         let record = |index: usize, slot| match slot {
-            0 => initial[index].clone().into(),
+            0 => initial[index].copy_word().into(),
             _ => initial[index].blank_word(),
         };
         Ok(Recorder {
@@ -102,8 +102,9 @@ impl Build for RecordAfterWrite {
             searches: Table::new(cells, scanners, wide, |_, _| None)?,
             drafts: Table::new(cells, 1, wide, |_, _| None)?,
             clicks: Clicks::new(scanners)?,
-            live: live.into_boxed_slice(),
+            live: live.into(),
             helping_rate: self.helping_rate,
+            garbage: Garbage::new(),
         })
     }
 }
@@ -118,20 +119,20 @@ impl<C: Component> Engine<C> for Recorder<C> {
     }
 
     /// Lines 36 to 39.
-    fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C) -> R) -> R {
-        let result = operation(&self.live[index]);
-        self.record(index, &Guard::new());
+    fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C, &Guard) -> R) -> R {
+        let result = operation(&self.live[index], &Guard::new(&self.garbage));
+        self.record(index, &Guard::new(&self.garbage));
         result
     }
 
     /// Lines 11 to 14. The record made first is newer than the click, so the search can start, and
     /// the loop ends within ⌈log₂ Δ⌉ + 3 turns.
     fn observe(&self, scanner: usize, _: u64, index: usize) -> C::State {
-        let guard = Guard::new();
+        let guard = Guard::new(&self.garbage);
         self.record(index, &guard);
         loop {
             if let Some(value) = self.search(scanner, index, &guard) {
-                return answer(value.clone());
+                return answer(value.copy_word());
             }
         }
     }
@@ -153,14 +154,14 @@ impl<C: Component> Recorder<C> {
                 Some(Draft { value, stamp: None }) => {
                     let stamp = NonZeroU64::new(self.clicks.tick());
                     mark("stamped");
-                    (Some(Draft { value: value.clone(), stamp }), number)
+                    (Some(Draft { value: value.copy_word(), stamp }), number)
                 }
                 Some(Draft { value, stamp: Some(stamp) }) => {
                     self.file(index, number, stamp.get(), value, guard);
                     (None, number)
                 }
             };
-            if !register.replace(seen, draft.map(Arc::new), number) {
+            if !register.replace(seen, draft.map(Arc::new), number, guard) {
                 mark("lost a phase");
             }
         }
@@ -171,7 +172,10 @@ impl<C: Component> Recorder<C> {
         let ring = self.rings.row(index);
         let slot = &ring[wrap(number, ring.len())];
         let old = slot.peek(guard);
-        if old.tag < stamp && slot.replace(old, value.clone().into(), stamp) && old.tag != 0 {
+        if old.tag < stamp
+            && slot.replace(old, value.copy_word().into(), stamp, guard)
+            && old.tag != 0
+        {
             mark("overwrote a record");
         }
         let scanner = wrap(number, self.clicks.scanners());
@@ -207,7 +211,7 @@ impl<C: Component> Recorder<C> {
             }
         };
         mark("about to narrow");
-        if !register.replace(seen, Some(Arc::new(next)), stamp) {
+        if !register.replace(seen, Some(Arc::new(next)), stamp, guard) {
             mark("lost a search step");
         }
         None

@@ -4,9 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use prims::limits::{self, MAX_CELLS, MAX_HANDLES};
+use prims::register::WideCas;
 use prims::slots::{Lease, Slots};
-use prims::tagged::WideCas;
-use prims::{Error, Value};
+use prims::{Error, Guard, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::component::{Component, Content, Custom};
@@ -25,8 +25,7 @@ use crate::engine::{Engine, Plan};
 /// scanner still wants them. A record goes after Δ more of that cell; a click and an observe of the
 /// cell make at least one. An answer goes when one is saved for a later click in that slot. What
 /// has gone, or was never recorded, is dropped as [`reclaim`](crate::reclaim) describes. Dropping
-/// the array lets go of all that it holds, though a current value lasts while a record that has
-/// gone still waits with a copy of it.
+/// the array lets go of everything.
 ///
 /// # Threads
 ///
@@ -118,7 +117,7 @@ impl<T: Content, A: Algorithm> Snapshot<T, A> {
 
     #[inline]
     #[track_caller]
-    fn apply<R>(&self, index: usize, operation: impl FnOnce(&T::Live) -> R) -> R {
+    fn apply<R>(&self, index: usize, operation: impl FnOnce(&T::Live, &Guard) -> R) -> R {
         limits::check_index(index, self.len());
         self.0.engine.invoke(index, operation)
     }
@@ -142,7 +141,7 @@ impl<C: Component, A: Algorithm> Snapshot<Custom<C>, A> {
     #[inline]
     #[track_caller]
     pub fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C) -> R) -> R {
-        self.apply(index, operation)
+        self.apply(index, |object, _| operation(object))
     }
 }
 

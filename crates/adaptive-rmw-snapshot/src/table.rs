@@ -1,6 +1,6 @@
 //! Rows of tagged registers, one row per cell.
 
-use prims::tagged::{TaggedRegister, WideCas};
+use prims::register::{TaggedRegister, WideCas};
 use prims::{Error, Value, Word, limits};
 
 /// A slot of a ring: a record's value, tagged with its stamp. A stamp of 0 with a blank value means

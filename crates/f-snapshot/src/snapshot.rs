@@ -7,7 +7,7 @@ use std::thread;
 
 use prims::limits::{self, MAX_HANDLES};
 use prims::slots::{Lease, Slots};
-use prims::{Error, Value};
+use prims::{Error, InTurn, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::engine::{Build, Engine, Function};
@@ -26,7 +26,7 @@ pub struct Snapshot<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = T
 
 struct Shared<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> {
     engine: A::Engine<T, D>,
-    function: Box<Function<T, D>>,
+    function: InTurn<Box<Function<T, D>>>,
     writers: Slots<CellState<T, D, A>>,
     scanners: Slots<()>,
 }
@@ -84,14 +84,14 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
         let mut cells = limits::with_capacity(values.len())?;
         limits::check_room::<Entry<T>>(values.len(), size_of::<usize>())?;
         let answer = function(&values);
-        cells.extend(values.into_iter().map(|value| Arc::new(Entry { version: 0, value })));
+        cells.extend(values.into_iter().map(|value| Entry::new(0, value)));
         let state = |index: usize| {
             let settled = Arc::clone(&cells[index]);
             Ok(CellState { engine: Default::default(), stores: 0, settled })
         };
         Ok(Self(Arc::new(Shared {
             engine: Engine::new(&cells, answer, max_scanners)?,
-            function: Box::new(function),
+            function: InTurn::new(Box::new(function)),
             writers: Slots::new("writer", cells.len(), state)?,
             scanners: Slots::new("scanner", max_scanners, |_| Ok(()))?,
         })))
@@ -165,7 +165,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
     #[doc(alias = "update")]
     pub fn store(&mut self, value: T) {
         self.slot.stores += 1;
-        let entry = Arc::new(Entry { version: self.slot.stores, value });
+        let entry = Entry::new(self.slot.stores, value);
         if let Err(payload) = self.try_store(Arc::clone(&entry)) {
             drop(self.try_store(Arc::clone(&self.slot.settled)));
             // Now, since a destructor that panics during unwinding aborts.
@@ -178,7 +178,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
     fn try_store(&mut self, entry: Arc<Entry<T>>) -> thread::Result<()> {
         let Self { slot, view, shared } = self;
         panic::catch_unwind(AssertUnwindSafe(|| {
-            shared.engine.store(slot.index(), entry, &mut slot.engine, view, &*shared.function);
+            shared.engine.store(slot.index(), entry, &mut slot.engine, view, &**shared.function);
         }))
     }
 

@@ -18,11 +18,9 @@
 
 use std::sync::Arc;
 
-use prims::epoch::Guard;
-use prims::register::Register;
+use prims::register::{Register, TaggedRegister, WideCas};
 use prims::sync::mark;
-use prims::tagged::{TaggedRegister, WideCas};
-use prims::{CachePadded, Error, Value, limits};
+use prims::{CachePadded, Error, Garbage, Guard, InTurn, Value, limits};
 
 use crate::algorithm::Tuned;
 use crate::engine::{Build, Engine, Function};
@@ -35,11 +33,12 @@ pub struct DoubleRefresh<T: Send + Sync + 'static, D: Value> {
     /// The last version that changed the answer, or was about to. It has its own cache line, so a
     /// store that leaves the answer as it was costs the scanners nothing.
     changed: CachePadded<Register<u64>>,
+    garbage: Garbage,
 }
 
 /// A scanner's last answer.
 pub struct Cached<D> {
-    answer: D,
+    answer: InTurn<D>,
     /// The answer stands for as long as `changed` holds this.
     valid_at: u64,
 }
@@ -59,6 +58,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for DoubleRefresh<
             answer: CachePadded::new(TaggedRegister::new(answer, 0, WideCas::detect()?)),
             changed: CachePadded::default(),
             cells: limits::array(cells.len(), |index| Register::new(Arc::clone(&cells[index])))?,
+            garbage: Garbage::new(),
         })
     }
 
@@ -71,7 +71,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for DoubleRefresh<
         view: &mut View<T>,
         function: &Function<T, D>,
     ) {
-        self.cells[index].store(entry);
+        self.cells[index].store_under(entry, &Guard::new(&self.garbage));
         let version = self.answer.tag();
         if self.refresh(version, view, function) {
             return;
@@ -94,14 +94,14 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for DoubleRefresh<
         if changed != cached.valid_at {
             self.catch_up(cached, changed);
         }
-        cached.answer.clone()
+        cached.answer.copy_word()
     }
 }
 
 impl<T: Clone + Send + Sync + 'static, D: Value> DoubleRefresh<T, D> {
     /// Tries to publish the successor of `version`. If it fails, another writer has done so.
     fn refresh(&self, version: u64, view: &mut View<T>, function: &Function<T, D>) -> bool {
-        let guard = Guard::new();
+        let guard = Guard::new(&self.garbage);
         view.update(self.cells.iter().map(|cell| cell.peek(&guard).record()));
         // The function may be slow, and must not hold garbage back.
         drop(guard);
@@ -112,7 +112,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> DoubleRefresh<T, D> {
         }
         let answer = function(view.values());
 
-        let guard = Guard::new();
+        let guard = Guard::new(&self.garbage);
         let current = self.answer.peek(&guard);
         if current.tag != version {
             mark("overtaken while computing");
@@ -124,7 +124,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> DoubleRefresh<T, D> {
         }
         self.announce(version + 1);
         mark("announced");
-        self.answer.replace(current, answer, version + 1)
+        self.answer.replace(current, answer, version + 1, &guard)
     }
 
     /// Raises `changed` to `version`, whose predecessor has been published.
@@ -148,12 +148,12 @@ impl<T: Clone + Send + Sync + 'static, D: Value> DoubleRefresh<T, D> {
 
     /// Reads the answer, after `changed` has been loaded.
     fn read(&self, changed: u64) -> Cached<D> {
-        let guard = Guard::new();
+        let guard = Guard::new(&self.garbage);
         let current = self.answer.peek(&guard);
         if current.tag < changed {
             mark("a change is pending");
         }
         // A pending change will land without a further sign. The lower version never matches.
-        Cached { answer: current.value.get(), valid_at: changed.min(current.tag) }
+        Cached { answer: InTurn::new(current.value.get()), valid_at: changed.min(current.tag) }
     }
 }

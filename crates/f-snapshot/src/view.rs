@@ -1,18 +1,26 @@
 //! A cell's contents, and a writer's private copy of all cells.
 
-use prims::{Error, limits};
+use std::sync::Arc;
+
+use prims::{Error, InTurn, List, limits};
 
 /// One stored value. It never changes.
 pub struct Entry<T> {
     /// Differs between any two entries of one cell.
-    pub version: u64,
-    pub value: T,
+    version: u64,
+    value: InTurn<T>,
+}
+
+impl<T> Entry<T> {
+    pub fn new(version: u64, value: T) -> Arc<Self> {
+        Arc::new(Self { version, value: InTurn::new(value) })
+    }
 }
 
 /// Clones of the cells as a writer last saw them, side by side as the function wants them.
 pub struct View<T> {
     /// Has room for every cell, and fills up during the first store.
-    values: Vec<T>,
+    values: List<T>,
     /// The version of each of `values`, or `TORN`.
     versions: Vec<u64>,
 }
@@ -22,7 +30,10 @@ const TORN: u64 = u64::MAX;
 
 impl<T: Clone> View<T> {
     pub fn new(len: usize) -> Result<Self, Error> {
-        Ok(Self { values: limits::with_capacity(len)?, versions: limits::with_capacity(len)? })
+        Ok(Self {
+            values: limits::with_capacity(len)?.into(),
+            versions: limits::with_capacity(len)?,
+        })
     }
 
     /// Takes in one entry per cell, and clones only those that have changed.
@@ -40,7 +51,7 @@ impl<T: Clone> View<T> {
                     *version = entry.version;
                 }
                 None => {
-                    self.values.push(entry.value.clone());
+                    self.values.push(T::clone(&entry.value));
                     self.versions.push(entry.version);
                 }
             }

@@ -6,8 +6,7 @@
 use std::array;
 use std::sync::Arc;
 
-use prims::dropping::drop_quietly;
-use prims::{Error, limits};
+use prims::{Error, drop_quietly, limits};
 
 /// The most children of a node.
 pub const WIDTH: usize = 4;

@@ -25,11 +25,9 @@
 
 use std::sync::Arc;
 
-use prims::epoch::Guard;
-use prims::max_register::{Cursor, UnboundedMaxRegister};
-use prims::ring::Ring;
+use prims::blocks::{Cursor, Ring, Segments};
 use prims::sync::mark;
-use prims::{Error, limits};
+use prims::{Error, Garbage, Guard, limits};
 
 use crate::algorithm::{Cramped, ReadWrite};
 use crate::engine::{Build, Engine};
@@ -48,7 +46,8 @@ pub struct Tree<T: Send + Sync + 'static> {
     /// Lowest first. The last has only the root.
     levels: Box<[Box<[Junction<T>]>]>,
     /// The count of the root's latest view (`root.MR`).
-    published: UnboundedMaxRegister,
+    published: Segments,
+    garbage: Garbage,
 }
 
 /// A node of the paper's tree.
@@ -108,7 +107,8 @@ impl<T: Send + Sync + 'static> Tree<T> {
         Ok(Self {
             cells: try_array(&cells, |_, value| Ring::new(2, Arc::clone(value)))?,
             levels: try_array(&levels, |level, views| junctions(level, views))?,
-            published: UnboundedMaxRegister::new(len, sizes(len, len).segment_bits)?,
+            published: Segments::new(len, sizes(len, len).segment_bits)?,
+            garbage: Garbage::new(),
         })
     }
 
@@ -160,7 +160,7 @@ impl<T: Send + Sync + 'static> Engine<T> for Tree<T> {
     type Scanner = Cursor;
 
     fn store(&self, index: usize, writer: &mut Writer, value: Arc<T>) {
-        let guard = &Guard::new();
+        let guard = &Guard::new(&self.garbage);
         writer.count += 1;
         // Nobody else writes this ring, so it cannot be overtaken.
         let _ = self.cells[index].get_or_create(writer.count, guard, |_| Arc::clone(&value));
@@ -171,7 +171,7 @@ impl<T: Send + Sync + 'static> Engine<T> for Tree<T> {
     }
 
     fn scan(&self, cursor: &mut Cursor) -> Arc<Node<T>> {
-        let guard = &Guard::new();
+        let guard = &Guard::new(&self.garbage);
         let count = self.published.read(cursor, guard);
         mark("read the published count");
         let root = &self.levels[self.levels.len() - 1][0];

@@ -14,10 +14,9 @@
 
 use std::sync::Arc;
 
-use prims::epoch::Guard;
 use prims::register::Register;
 use prims::sync::mark;
-use prims::{CachePadded, Error, limits};
+use prims::{CachePadded, Error, Garbage, Guard, limits};
 
 use crate::algorithm::Tuned;
 use crate::engine::{Build, Engine};
@@ -33,6 +32,7 @@ pub struct Tree<T: Send + Sync + 'static> {
     /// The levels between the cells and the root, lowest first.
     levels: Box<[Level<Node<T>>]>,
     root: CachePadded<Register<Arc<Node<T>>>>,
+    garbage: Garbage,
 }
 
 impl Build for Tuned {
@@ -50,6 +50,7 @@ impl Build for Tuned {
             cells: registers(&cells)?,
             levels: levels.iter().map(|level| registers(level)).collect::<Result<_, _>>()?,
             root: CachePadded::new(Register::new(root)),
+            garbage: Garbage::new(),
         })
     }
 }
@@ -59,9 +60,9 @@ impl<T: Send + Sync + 'static> Engine<T> for Tree<T> {
     type Scanner = ();
 
     fn store(&self, index: usize, (): &mut (), value: Arc<T>) {
-        self.cells[index].store(value);
+        let guard = &Guard::new(&self.garbage);
+        self.cells[index].store_under(value, guard);
 
-        let guard = &Guard::new();
         let node = |level: usize, index| self.levels.get(level).map_or(&*self.root, |l| &l[index]);
         let mut index = index / WIDTH;
         refresh(node(0, index), guard, || Node::of_cells(collect(&self.cells, index, guard)));

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use prims::Value;
-use prims::epoch::Guard;
 use prims::sync::mark;
+use prims::{Guard, Value};
 
 use crate::table::{Stamp, Table};
 
 /// The latest pass (`bb`), and how it differs from the one before (`aa`).
-pub struct Collect<'a, T: Value> {
+pub struct Collect<'a, 'g, T: Value> {
     table: &'a Table<T>,
-    guard: &'a Guard,
+    guard: &'a Guard<'g>,
     readings: Vec<Reading<T>>,
 }
 
@@ -22,12 +21,12 @@ struct Reading<T> {
     changed: bool,
 }
 
-impl<'a, T: Value> Collect<'a, T> {
+impl<'a, 'g, T: Value> Collect<'a, 'g, T> {
     /// The first pass. A cell is known from here on by its *place* among `cells`.
-    pub fn first(table: &'a Table<T>, cells: &[usize], guard: &'a Guard) -> Self {
+    pub fn first(table: &'a Table<T>, cells: &[usize], guard: &'a Guard<'g>) -> Self {
         let read = |&cell: &usize| {
             let (stamp, value) = table.read(cell, guard);
-            Reading { cell, value: value.into_owned(), stamp, changed: false }
+            Reading { cell, value: value.get(), stamp, changed: false }
         };
         let readings = cells.iter().map(read).collect();
         mark("collected");
@@ -41,14 +40,14 @@ impl<'a, T: Value> Collect<'a, T> {
             let (stamp, value) = self.table.read(reading.cell, self.guard);
             reading.changed = stamp != reading.stamp;
             if reading.changed {
-                (reading.stamp, reading.value) = (stamp, value.into_owned());
+                (reading.stamp, reading.value) = (stamp, value.get());
             }
         }
         mark("collected");
     }
 
     pub fn values(&self, places: impl Iterator<Item = usize>) -> Vec<T> {
-        places.map(|place| self.readings[place].value.clone()).collect()
+        places.map(|place| self.readings[place].value.copy_word()).collect()
     }
 
     /// Passes over all places until two agree, or some writer has been seen twice: at most one more
@@ -89,7 +88,7 @@ pub struct Witnesses(BTreeMap<usize, Stamp>);
 impl Witnesses {
     pub fn judge<T: Value>(
         &mut self,
-        collect: &Collect<'_, T>,
+        collect: &Collect<'_, '_, T>,
         places: impl Iterator<Item = usize>,
     ) -> Verdict {
         let mut verdict = Verdict::Unchanged;

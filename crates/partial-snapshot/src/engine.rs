@@ -4,12 +4,11 @@
 //! reads its cells until two passes agree. If instead it sees two stores of one writer, the first
 //! of those has come and gone during the scan, and has left it values to return.
 //!
-//! Each operation holds one guard throughout. So no value that it drops on the way is the last of
-//! its `Arc`, and no destructor of the user's can cut it short.
+//! A scan, and the help of a store, hold one guard throughout. So no value that they drop on the way
+//! is the last of its `Arc`. They copy with `copy_word`, so no code of the user's can cut them short.
 
-use prims::epoch::Guard;
 use prims::limits::MAX_HANDLES;
-use prims::{Error, Value};
+use prims::{Error, Garbage, Guard, Value};
 
 use crate::table::Table;
 
@@ -31,7 +30,7 @@ pub trait Engine<T: Value>: Sized + Send + Sync + 'static {
     fn new(cells: usize, handles: usize) -> Result<Self, Error>;
 
     /// The rest of a store, after `writer` has written `cell`.
-    fn help(&self, table: &Table<T>, writer: usize, cell: usize);
+    fn help(&self, table: &Table<T>, writer: usize, cell: usize, garbage: &Garbage);
 
     /// Values that `cells`, which are in rising order, had together during the call.
     fn scan(&self, table: &Table<T>, scanner: usize, cells: &[usize], guard: &Guard) -> Vec<T>;

@@ -5,14 +5,12 @@
 
 use std::sync::Arc;
 
-use prims::dropping::List;
-use prims::epoch::Guard;
 use prims::sync::mark;
-use prims::{Error, Value, limits};
+use prims::{Error, Garbage, Guard, List, Value, limits};
 
 use crate::collect::Collect;
 use crate::engine::Engine;
-use crate::post::{Shelf, flush_if_long};
+use crate::post::{Shelf, hurry_if_long};
 use crate::table::Table;
 
 pub struct AlwaysHelp<T: Value> {
@@ -40,13 +38,14 @@ impl<T: Value> Engine<T> for AlwaysHelp<T> {
     }
 
     /// Line 15.
-    fn help(&self, table: &Table<T>, writer: usize, _: usize) {
-        self.help[writer].store(Some(self.scan_all(table, &Guard::new())));
-        flush_if_long(table.len());
+    fn help(&self, table: &Table<T>, writer: usize, _: usize, garbage: &Garbage) {
+        let guard = &Guard::new(garbage);
+        self.help[writer].store_under(Some(self.scan_all(table, guard)), guard);
+        hurry_if_long(table.len(), guard);
     }
 
     fn scan(&self, table: &Table<T>, _: usize, cells: &[usize], guard: &Guard) -> Vec<T> {
         let all = self.scan_all(table, guard);
-        cells.iter().map(|&cell| all[cell].clone()).collect()
+        cells.iter().map(|&cell| all[cell].copy_word()).collect()
     }
 }

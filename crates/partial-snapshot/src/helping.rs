@@ -17,9 +17,8 @@
 //! - With a set per cell, a store still checks that the scan reads its cell (line 05). In print it
 //!   does not, and may help that scanner's next scan.
 
-use prims::epoch::Guard;
 use prims::sync::mark;
-use prims::{Error, Value};
+use prims::{Error, Garbage, Guard, Value};
 
 use crate::collect::{Collect, Verdict, Witnesses};
 use crate::engine::Engine;
@@ -50,9 +49,9 @@ impl<T: Value, R: Roster, P: Post<T>> Engine<T> for Helping<R, P> {
     }
 
     #[inline]
-    fn help(&self, table: &Table<T>, writer: usize, cell: usize) {
+    fn help(&self, table: &Table<T>, writer: usize, cell: usize, garbage: &Garbage) {
         if self.roster.may_be_read(cell) {
-            self.help_readers(table, writer, cell);
+            self.help_readers(table, writer, cell, garbage);
         }
     }
 
@@ -66,7 +65,10 @@ impl<T: Value, R: Roster, P: Post<T>> Engine<T> for Helping<R, P> {
         let values = values.unwrap_or_else(|helper| {
             mark("took help");
             let help = self.post.receive(helper, scanner, guard);
-            help.expect("a writer that was seen twice has helped").to_vec()
+            help.expect("a writer that was seen twice has helped")
+                .iter()
+                .map(T::copy_word)
+                .collect()
         });
         self.roster.leave(scanner, cells);
         if alone {
@@ -79,11 +81,16 @@ impl<T: Value, R: Roster, P: Post<T>> Engine<T> for Helping<R, P> {
 impl<R: Roster, P> Helping<R, P> {
     /// Figures 3 and 5, from line 02. Out of line, so that a quiet store stays short.
     #[inline(never)]
-    fn help_readers<T: Value>(&self, table: &Table<T>, writer: usize, cell: usize)
-    where
+    fn help_readers<T: Value>(
+        &self,
+        table: &Table<T>,
+        writer: usize,
+        cell: usize,
+        garbage: &Garbage,
+    ) where
         P: Post<T>,
     {
-        let guard = &Guard::new();
+        let guard = &Guard::new(garbage);
         let mut requests = Vec::new();
         self.roster.readers(cell).for_each(|scanner| match self.post.request(scanner, guard) {
             Some((cells, ticket)) if cells.binary_search(&cell).is_ok() => {
@@ -109,11 +116,12 @@ impl<R: Roster, P> Helping<R, P> {
                 let places = job.places.iter().copied();
                 match job.witnesses.judge(&collect, places.clone()) {
                     Verdict::Unchanged => {
-                        self.post.deliver(writer, job.scanner, job.ticket, collect.values(places));
+                        let values = collect.values(places);
+                        self.post.deliver(writer, job.scanner, job.ticket, values, guard);
                     }
                     Verdict::SeenTwice(other) => {
                         mark("relied on another helper");
-                        self.post.relay(other, writer, job.scanner);
+                        self.post.relay(other, writer, job.scanner, guard);
                     }
                     Verdict::Changed => jobs.push(job),
                 }

@@ -2,14 +2,10 @@
 
 use std::sync::Arc;
 
-use prims::dropping::List;
-use prims::epoch::{self, Guard};
 use prims::limits::{self, MAX_HANDLES};
-use prims::llsc::{Link, LlSc};
-use prims::register::Register;
+use prims::register::{Link, LlSc, Register, WideCas};
 use prims::sync::mark;
-use prims::tagged::WideCas;
-use prims::{Error, Value};
+use prims::{Error, Guard, List, Value};
 
 pub trait Post<T: Value>: Sized + Send + Sync + 'static {
     const MAX_HANDLES: usize;
@@ -32,10 +28,17 @@ pub trait Post<T: Value>: Sized + Send + Sync + 'static {
         guard: &'a Guard,
     ) -> Option<(&'a [usize], Self::Ticket<'a>)>;
 
-    fn deliver(&self, helper: usize, scanner: usize, ticket: Self::Ticket<'_>, values: Vec<T>);
+    fn deliver(
+        &self,
+        helper: usize,
+        scanner: usize,
+        ticket: Self::Ticket<'_>,
+        values: Vec<T>,
+        guard: &Guard,
+    );
 
     /// Passes off the help of `other` as that of `helper`.
-    fn relay(&self, _other: usize, _helper: usize, _scanner: usize) {}
+    fn relay(&self, _other: usize, _helper: usize, _scanner: usize, _guard: &Guard) {}
 
     fn receive<'a>(&'a self, helper: usize, scanner: usize, guard: &'a Guard) -> Option<&'a [T]>;
 }
@@ -43,10 +46,10 @@ pub trait Post<T: Value>: Sized + Send + Sync + 'static {
 /// A register for a list, which starts with none.
 pub type Shelf<T> = Register<Option<Arc<List<T>>>>;
 
-/// Long lists must not wait in the reclaimer for 63 more of their kind.
-pub fn flush_if_long(len: usize) {
+/// Long lists must not wait in the garbage for a hundred more of their kind.
+pub fn hurry_if_long(len: usize, guard: &Guard) {
     if len >= 1024 {
-        epoch::flush();
+        guard.hurry();
     }
 }
 
@@ -76,28 +79,28 @@ impl<T: Value> Post<T> for Matrix<T> {
         })
     }
 
-    fn ask(&self, scanner: usize, cells: &[usize], _: &Guard) {
-        self.requests[scanner].store(Some(Arc::new(cells.to_vec().into())));
-        flush_if_long(cells.len());
+    fn ask(&self, scanner: usize, cells: &[usize], guard: &Guard) {
+        self.requests[scanner].store_under(Some(Arc::new(cells.to_vec().into())), guard);
+        hurry_if_long(cells.len(), guard);
     }
 
     fn request<'a>(&'a self, scanner: usize, guard: &'a Guard) -> Option<(&'a [usize], ())> {
         Some((self.requests[scanner].peek(guard).record()?, ()))
     }
 
-    fn deliver(&self, helper: usize, scanner: usize, (): (), values: Vec<T>) {
+    fn deliver(&self, helper: usize, scanner: usize, (): (), values: Vec<T>, guard: &Guard) {
         let len = values.len();
-        self.help(helper, scanner).store(Some(Arc::new(values.into())));
-        flush_if_long(len);
+        self.help(helper, scanner).store_under(Some(Arc::new(values.into())), guard);
+        hurry_if_long(len, guard);
     }
 
     /// If the scan is over, the entry may be empty or of any length. Nobody will take it then.
-    fn relay(&self, other: usize, helper: usize, scanner: usize) {
-        let values = self.help(other, scanner).load();
+    fn relay(&self, other: usize, helper: usize, scanner: usize, guard: &Guard) {
+        let values = self.help(other, scanner).peek(guard).get();
         if values.is_none() {
             mark("relayed nothing");
         }
-        self.help(helper, scanner).store(values);
+        self.help(helper, scanner).store_under(values, guard);
     }
 
     fn receive<'a>(&'a self, helper: usize, scanner: usize, guard: &'a Guard) -> Option<&'a [T]> {
@@ -129,14 +132,14 @@ impl<T: Value> Post<T> for Mailboxes<T> {
 
     fn ask(&self, scanner: usize, cells: &[usize], guard: &Guard) {
         let request = Some(Arc::new(Mail::Request(cells.to_vec())));
-        let posted = self.0[scanner].load_linked(guard).store_conditional(request);
+        let posted = self.0[scanner].load_linked(guard).store_conditional(request, guard);
         assert!(posted, "between scans nobody else can write a mailbox");
-        flush_if_long(cells.len());
+        hurry_if_long(cells.len(), guard);
     }
 
     fn withdraw(&self, scanner: usize, guard: &Guard) {
         if let Some((_, link)) = self.request(scanner, guard) {
-            link.store_conditional(None);
+            link.store_conditional(None, guard);
         }
     }
 
@@ -152,12 +155,12 @@ impl<T: Value> Post<T> for Mailboxes<T> {
         }
     }
 
-    fn deliver(&self, _: usize, _: usize, link: Self::Ticket<'_>, values: Vec<T>) {
+    fn deliver(&self, _: usize, _: usize, link: Self::Ticket<'_>, values: Vec<T>, guard: &Guard) {
         let len = values.len();
-        if !link.store_conditional(Some(Arc::new(Mail::Help(values.into())))) {
+        if !link.store_conditional(Some(Arc::new(Mail::Help(values.into()))), guard) {
             mark("help came too late");
         }
-        flush_if_long(len);
+        hurry_if_long(len, guard);
     }
 
     fn receive<'a>(&'a self, _: usize, scanner: usize, guard: &'a Guard) -> Option<&'a [T]> {

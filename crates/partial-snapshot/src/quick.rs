@@ -1,8 +1,7 @@
 //! A scan's tries on its own, before it announces itself. They are `Tuned`'s, not the paper's.
 
-use prims::Value;
-use prims::epoch::Guard;
 use prims::sync::mark;
+use prims::{Guard, List, Value};
 
 use crate::table::{Stamp, Table};
 
@@ -19,7 +18,7 @@ use crate::table::{Stamp, Table};
 pub fn try_scan<T: Value>(
     table: &Table<T>,
     cells: impl ExactSizeIterator<Item = usize> + Clone,
-    view: &mut Vec<T>,
+    view: &mut List<T>,
     stamps: &mut Vec<Stamp>,
     guard: &Guard,
 ) -> bool {
@@ -31,10 +30,7 @@ pub fn try_scan<T: Value>(
     for ((cell, seen), kept) in cells.clone().zip(view).zip(&mut *stamps) {
         let (stamp, value) = table.read(cell, guard);
         *kept = stamp;
-        // An `Arc` that is there already keeps its count untouched.
-        if !T::COUNTED_WORD || seen.word_bits() != value.word_bits() {
-            *seen = value.into_owned();
-        }
+        value.copy_to(seen);
     }
     mark("read on its own");
     for (cell, &stamp) in cells.zip(&stamps[..len.saturating_sub(1)]) {
@@ -51,14 +47,17 @@ pub fn try_scan<T: Value>(
 fn resize<T: Value>(
     table: &Table<T>,
     mut cells: impl ExactSizeIterator<Item = usize>,
-    view: &mut Vec<T>,
+    view: &mut List<T>,
     stamps: &mut Vec<Stamp>,
     guard: &Guard,
 ) {
     let len = cells.len();
     stamps.resize(len, Stamp::initial(0));
     match cells.next() {
-        Some(cell) if view.len() < len => view.resize(len, table.read(cell, guard).1.into_owned()),
+        Some(cell) if view.len() < len => {
+            let (_, filler) = table.read(cell, guard);
+            view.extend((view.len()..len).map(|_| filler.get()));
+        }
         _ => view.truncate(len),
     }
 }

@@ -1,6 +1,6 @@
 //! How a store finds the scans that may be reading its cell.
 
-use prims::active_set::{ActiveSet, ActiveSets};
+use prims::blocks::{BitSet, BitSets};
 use prims::register::Register;
 use prims::{Error, limits};
 
@@ -12,7 +12,7 @@ pub trait Roster: Sized + Send + Sync + 'static {
     fn leave(&self, scanner: usize, cells: &[usize]);
 
     /// A set that has every scanner of `cell`, and perhaps others.
-    fn readers(&self, cell: usize) -> ActiveSet<'_>;
+    fn readers(&self, cell: usize) -> BitSet<'_>;
 
     /// A quick test that is true if some scanner of `cell` is a member throughout.
     #[inline]
@@ -22,11 +22,11 @@ pub trait Roster: Sized + Send + Sync + 'static {
 }
 
 /// One active set for all scans, as in Figures 2 and 3.
-pub struct OneSet(ActiveSets);
+pub struct OneSet(BitSets);
 
 impl Roster for OneSet {
     fn new(_: usize, handles: usize) -> Result<Self, Error> {
-        ActiveSets::new(1, handles).map(Self)
+        BitSets::new(1, handles).map(Self)
     }
 
     fn join(&self, scanner: usize, _: &[usize]) {
@@ -38,17 +38,17 @@ impl Roster for OneSet {
     }
 
     #[inline]
-    fn readers(&self, _: usize) -> ActiveSet<'_> {
+    fn readers(&self, _: usize) -> BitSet<'_> {
         self.0.get(0)
     }
 }
 
 /// An active set for each cell (`AS`), as in section 6.2.
-pub struct SetPerCell(ActiveSets);
+pub struct SetPerCell(BitSets);
 
 impl Roster for SetPerCell {
     fn new(cells: usize, handles: usize) -> Result<Self, Error> {
-        ActiveSets::new(cells, handles).map(Self)
+        BitSets::new(cells, handles).map(Self)
     }
 
     fn join(&self, scanner: usize, cells: &[usize]) {
@@ -64,7 +64,7 @@ impl Roster for SetPerCell {
     }
 
     #[inline]
-    fn readers(&self, cell: usize) -> ActiveSet<'_> {
+    fn readers(&self, cell: usize) -> BitSet<'_> {
         self.0.get(cell)
     }
 }
@@ -100,7 +100,7 @@ impl Roster for Counted {
     }
 
     #[inline]
-    fn readers(&self, cell: usize) -> ActiveSet<'_> {
+    fn readers(&self, cell: usize) -> BitSet<'_> {
         self.all.readers(cell)
     }
 

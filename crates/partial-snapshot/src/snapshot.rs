@@ -3,10 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use prims::epoch::Guard;
 use prims::limits::{self, MAX_CELLS};
 use prims::slots::{Lease, Slots};
-use prims::{Error, Value};
+use prims::{Error, Garbage, Guard, List, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::engine::Engine;
@@ -41,6 +40,7 @@ struct Shared<T: Value, A: Algorithm> {
     engine: A::Engine<T>,
     /// Each keeps the stamp of its latest store, so that no holder repeats another's.
     slots: Slots<Stamp>,
+    garbage: Garbage,
 }
 
 impl<T: Value> Snapshot<T> {
@@ -70,7 +70,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         let table = Table::new(&limits::collect_cells(initial, MAX_CELLS)?)?;
         let engine = Engine::new(table.len(), max_handles)?;
         let slots = Slots::new("handle", max_handles, |slot| Ok(Stamp::initial(slot)))?;
-        Ok(Self(Arc::new(Shared { table, engine, slots })))
+        Ok(Self(Arc::new(Shared { table, engine, slots, garbage: Garbage::new() })))
     }
 
     /// Takes a slot to write with, in O(`max_handles`) steps. Dropping the writer gives it back.
@@ -89,7 +89,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
     /// As for [`writer`](Self::writer).
     pub fn scanner(&self) -> Result<Scanner<T, A>, Error> {
         let (slot, shared) = (self.0.slots.claim()?, Arc::clone(&self.0));
-        Ok(Scanner { slot, shared, view: Vec::new(), stamps: Vec::new() })
+        Ok(Scanner { slot, shared, view: List::default(), stamps: Vec::new() })
     }
 
     /// The most writers and scanners that can exist at once.
@@ -125,10 +125,10 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
     #[track_caller]
     #[doc(alias = "update")]
     pub fn store(&mut self, index: usize, value: T) {
-        let Shared { table, engine, .. } = &*self.shared;
+        let Shared { table, engine, garbage, .. } = &*self.shared;
         limits::check_index(index, table.len());
-        table.write(index, value, self.slot.advance());
-        engine.help(table, self.slot.index(), index);
+        table.write(index, value, self.slot.advance(), &Guard::new(garbage));
+        engine.help(table, self.slot.index(), index, garbage);
     }
 
     prims::length!(|this| this.shared.table.len());
@@ -141,7 +141,7 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
 pub struct Scanner<T: Value, A: Algorithm = Tuned> {
     slot: Lease<Stamp>,
     shared: Arc<Shared<T, A>>,
-    view: Vec<T>,
+    view: List<T>,
     /// Scratch for the quick tries.
     stamps: Vec<Stamp>,
 }
@@ -171,28 +171,37 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
     #[inline]
     #[track_caller]
     fn read(&mut self, cells: impl ExactSizeIterator<Item = usize> + Clone) -> &[T] {
-        let (table, guard) = (&self.shared.table, &Guard::new());
+        let Self { slot, shared, view, stamps } = self;
         for _ in 0..A::QUICK_TRIES {
-            if quick::try_scan(table, cells.clone(), &mut self.view, &mut self.stamps, guard) {
-                return &self.view;
+            let guard = &Guard::new(&shared.garbage);
+            if quick::try_scan(&shared.table, cells.clone(), view, stamps, guard) {
+                return view;
             }
         }
-        self.read_announced(cells, guard);
-        &self.view
+        shared.read_announced(slot.index(), cells, view);
+        view
     }
+}
 
+impl<T: Value, A: Algorithm> Shared<T, A> {
     #[inline(never)]
     #[track_caller]
-    fn read_announced(&mut self, cells: impl Iterator<Item = usize> + Clone, guard: &Guard) {
-        let Shared { table, engine, .. } = &*self.shared;
+    fn read_announced(
+        &self,
+        scanner: usize,
+        cells: impl Iterator<Item = usize> + Clone,
+        view: &mut List<T>,
+    ) {
+        let Self { table, engine, garbage, .. } = self;
+        let guard = &Guard::new(garbage);
         for cell in cells.clone() {
             limits::check_index(cell, table.len());
         }
         let set = sorted::set(cells.clone());
-        let values = engine.scan(table, self.slot.index(), &set, guard);
+        let values = engine.scan(table, scanner, &set, guard);
         // Only now, since the old view's destructors may panic.
-        self.view.clear();
-        self.view.extend(cells.map(|cell| values[sorted::place(&set, cell)].clone()));
+        view.clear();
+        view.extend(cells.map(|cell| values[sorted::place(&set, cell)].copy_word()));
     }
 }
 

@@ -1,13 +1,10 @@
 //! The cells (`REG`): each value with the stamp of the store that wrote it.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use prims::epoch::Guard;
 use prims::limits::{self, MAX_HANDLES};
-use prims::register::Register;
-use prims::tagged::{TaggedRegister, WideCas};
-use prims::{Error, Value};
+use prims::register::{Register, TaggedRegister, WideCas};
+use prims::{Error, Guard, Peek, Value};
 
 /// Names one store: 48 bits count the stores of a slot (`sn`), above 16 for the slot (`pid`).
 ///
@@ -58,10 +55,10 @@ impl<T: Value> Table<T> {
         if T::COUNTED_WORD {
             limits::check_room::<Record<T>>(len, size_of::<usize>())?;
             let record =
-                |i: usize| Register::new(Arc::new(Record { value: values[i].clone(), stamp }));
+                |i: usize| Register::new(Arc::new(Record { value: values[i].copy_word(), stamp }));
             Ok(Self { words: Box::default(), records: limits::array(len, record)?, wide })
         } else {
-            let word = |i: usize| TaggedRegister::new(values[i].clone(), stamp.0, wide);
+            let word = |i: usize| TaggedRegister::new(values[i].copy_word(), stamp.0, wide);
             Ok(Self { words: limits::array(len, word)?, records: Box::default(), wide })
         }
     }
@@ -72,9 +69,9 @@ impl<T: Value> Table<T> {
     }
 
     #[inline]
-    pub fn write(&self, cell: usize, value: T, stamp: Stamp) {
+    pub fn write(&self, cell: usize, value: T, stamp: Stamp, guard: &Guard) {
         if T::COUNTED_WORD {
-            self.records[cell].store(Arc::new(Record { value, stamp }));
+            self.records[cell].store_under(Arc::new(Record { value, stamp }), guard);
         } else {
             self.words[cell].store(value, stamp.0);
         }
@@ -83,13 +80,13 @@ impl<T: Value> Table<T> {
     /// Reads the cell in one step, without cloning an `Arc`.
     #[inline]
     #[track_caller]
-    pub fn read<'a>(&'a self, cell: usize, guard: &'a Guard) -> (Stamp, Cow<'a, T>) {
+    pub fn read<'a>(&'a self, cell: usize, guard: &'a Guard) -> (Stamp, Peek<'a, T>) {
         if T::COUNTED_WORD {
             let record = self.records[cell].peek(guard).record();
-            (record.stamp, Cow::Borrowed(&record.value))
+            (record.stamp, Peek::of(&record.value))
         } else {
             let word = self.words[cell].peek_with(self.wide, guard);
-            (Stamp(word.tag), Cow::Owned(word.value.get()))
+            (Stamp(word.tag), word.value)
         }
     }
 }

@@ -21,6 +21,29 @@ pub fn check_count(what: &'static str, given: usize, limit: usize) -> Result<(),
     }
 }
 
+/// Checks a value for a bounded max register or max array.
+///
+/// # Errors
+///
+/// [`Error::TooLarge`].
+pub fn check_value(value: u64, max_value: u64) -> Result<(), Error> {
+    if value <= max_value {
+        return Ok(());
+    }
+    let [given, limit] = [value, max_value].map(|n| n.try_into().unwrap_or(usize::MAX));
+    Err(Error::TooLarge { what: "the value", given, limit })
+}
+
+/// Checks a value for an unbounded max register or max array that holds `current`.
+///
+/// # Errors
+///
+/// [`Error::IncrementTooLarge`].
+pub fn check_increment(value: u64, current: u64, max_increment: usize) -> Result<(), Error> {
+    let limit = current + max_increment as u64;
+    if value > limit { Err(Error::IncrementTooLarge { given: value, limit }) } else { Ok(()) }
+}
+
 /// Checks a cell index.
 ///
 /// # Panics

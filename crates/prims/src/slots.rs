@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use crate::error::Error;
 use crate::limits;
+use crate::reclaim::drop_in_turn;
 use crate::register::Register;
 
 /// A fixed number of identities, each with private state `S` that outlives its holders.
@@ -28,6 +29,12 @@ struct Slot<S> {
 impl<S> Slot<S> {
     fn new(state: S) -> Self {
         Self { taken: Register::new(false), parked: UnsafeCell::new(Some(state)) }
+    }
+}
+
+impl<S> Drop for Slot<S> {
+    fn drop(&mut self) {
+        drop_in_turn(self.parked.get_mut().take());
     }
 }
 

@@ -17,13 +17,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use prims::dropping::List;
-use prims::epoch::{self, Guard};
 use prims::limits::{self, MAX_CELLS};
-use prims::register::Register;
+use prims::register::{Register, Tagged, TaggedRegister, WideCas};
 use prims::sync::mark;
-use prims::tagged::{Tagged, TaggedRegister, WideCas};
-use prims::{CachePadded, Error, Value};
+use prims::{CachePadded, Error, Garbage, Guard, List, Value};
 
 /// An array of cells that any number of threads change and scan, with no handles.
 ///
@@ -62,6 +59,7 @@ struct Shared<T: Value> {
     /// The latest view, which is empty before the first scan, and the current phase (`seq`). A
     /// [`Stage`] that is done means that the view is this phase's (`grab` is false).
     latest: CachePadded<TaggedRegister<Arc<List<T>>>>,
+    garbage: Garbage,
 }
 
 /// A tag: a phase of 63 bits, compared only for equality, and whether its one write is done.
@@ -98,8 +96,9 @@ impl<T: Value> CSnap<T> {
             |index: usize| TaggedRegister::new(cells[index].blank_word(), Stage::FIRST.0, wide);
         Ok(Self(Arc::new(Shared {
             row: limits::array(cells.len(), unsaved)?,
-            live: limits::array(cells.len(), |index| Register::new(cells[index].clone()))?,
+            live: limits::array(cells.len(), |index| Register::new(cells[index].copy_word()))?,
             latest: CachePadded::new(TaggedRegister::new(Arc::default(), Stage::FIRST.0, wide)),
+            garbage: Garbage::new(),
         })))
     }
 
@@ -115,10 +114,11 @@ impl<T: Value> CSnap<T> {
     pub fn scan_into(&self, view: &mut Vec<T>) {
         view.clear();
         // Lines 12 to 14. The first phase may have begun before this call.
-        self.0.finish_phase();
-        self.0.finish_phase();
-        view.extend_from_slice(self.0.latest.peek(&Guard::new()).value.record());
-        epoch::flush();
+        self.0.finish_phase(&Guard::new(&self.0.garbage));
+        let guard = &Guard::new(&self.0.garbage);
+        self.0.finish_phase(guard);
+        view.extend(self.0.latest.peek(guard).value.record().iter().map(T::copy_word));
+        guard.hurry();
     }
 
     prims::cell_operations!(&self);
@@ -127,37 +127,36 @@ impl<T: Value> CSnap<T> {
     /// Lines 1 to 5.
     #[inline]
     #[track_caller]
-    fn apply<R>(&self, index: usize, operation: impl FnOnce(&Register<T>) -> R) -> R {
-        let (cell, guard) = (&self.0.live[index], Guard::new());
+    fn apply<R>(&self, index: usize, operation: impl FnOnce(&Register<T>, &Guard) -> R) -> R {
+        let (cell, guard) = (&self.0.live[index], &Guard::new(&self.0.garbage));
         let phase = Stage(self.0.latest.tag()).open();
-        let entry = self.0.row[index].peek(&guard);
+        let entry = self.0.row[index].peek(guard);
         if Stage(entry.tag) == phase {
-            let before = cell.load();
+            let before = cell.peek(guard).get();
             mark("saving");
-            self.0.row[index].replace(entry, before.into(), phase.done().0);
+            self.0.row[index].replace(entry, before.into(), phase.done().0, guard);
             mark("saved");
         }
-        operation(cell)
+        operation(cell, guard)
     }
 }
 
 impl<T: Value> Shared<T> {
     /// Sees to it that the current phase ends (`grab_scan`).
-    fn finish_phase(&self) {
-        let guard = Guard::new();
-        let latest = self.latest.peek(&guard);
+    fn finish_phase(&self, guard: &Guard) {
+        let latest = self.latest.peek(guard);
         let stage = Stage(latest.tag);
         if stage == stage.open() {
             let installed =
-                self.latest.replace(latest, Arc::new(self.read(&guard)), stage.done().0);
+                self.latest.replace(latest, Arc::new(self.read(guard)), stage.done().0, guard);
             mark(if installed { "installed a view" } else { "lost the race to install" });
         } else {
             mark("joined a closing phase");
         }
         // Lines 19 to 24. By now someone has installed this phase's view.
-        let latest = self.latest.peek(&guard);
+        let latest = self.latest.peek(guard);
         if Stage(latest.tag) == stage.done() {
-            self.clear(stage, latest.value.record(), &guard);
+            self.clear(stage, latest.value.record(), guard);
             self.latest.retag(latest, stage.next_phase().0);
         }
     }
@@ -181,7 +180,9 @@ impl<T: Value> Shared<T> {
                 let seen = entry.peek(guard);
                 mark("clearing");
                 let passed_on = Stage(seen.tag).open() != stage.open();
-                if passed_on || entry.replace(seen, filler.blank_word(), stage.next_phase().0) {
+                if passed_on
+                    || entry.replace(seen, filler.blank_word(), stage.next_phase().0, guard)
+                {
                     break;
                 }
                 mark("a clearing failed");

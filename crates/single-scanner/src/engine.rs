@@ -10,7 +10,7 @@
 //! Its operation overlaps the start of the scan, so it can count as before the scan or after.
 
 use prims::register::Register;
-use prims::{Error, Value};
+use prims::{Error, Garbage, Value};
 
 /// Makes a marker's engine. Users cannot name this trait, which seals `Algorithm`.
 pub trait Build {
@@ -36,9 +36,22 @@ pub trait Engine<T: Value>: Send + Sync + 'static {
     ///
     /// Every cell operation starts with this, even a load: otherwise it could read a value as
     /// current that a scan then orders before an earlier write.
-    fn save(&self, id: usize, writer: &mut Self::Writer, index: usize, cell: &Register<T>);
+    fn save(
+        &self,
+        id: usize,
+        writer: &mut Self::Writer,
+        index: usize,
+        cell: &Register<T>,
+        garbage: &Garbage,
+    );
 
     /// Overwrites `view` with a state that `live` had during the call. The scanner's state must be
     /// whole whenever a value is dropped, since that can panic.
-    fn scan(&self, scanner: &mut Self::Scanner, live: &[Register<T>], view: &mut [T]);
+    fn scan(
+        &self,
+        scanner: &mut Self::Scanner,
+        live: &[Register<T>],
+        view: &mut [T],
+        garbage: &Garbage,
+    );
 }

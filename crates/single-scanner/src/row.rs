@@ -4,10 +4,9 @@
 //! cell saves nothing. Here every bit pattern is a value, and a flag beside it says "saved". The
 //! value is written before the flag and read after it.
 
-use prims::epoch::Guard;
 use prims::register::Register;
 use prims::sync::mark;
-use prims::{Error, Value, limits};
+use prims::{Error, Guard, Value, limits};
 
 /// The entry of one cell in one row.
 pub struct Entry<T: Value> {
@@ -27,33 +26,31 @@ impl<T: Value> Entry<T> {
     /// Several writers may race here, and any of their values will do. Each read the cell before it
     /// saw the flag clear, and so before any writer that knows of this row changed the cell.
     #[inline]
-    pub fn save(&self, cell: &Register<T>) {
-        let guard = Guard::new();
-        let before = cell.peek(&guard);
+    pub fn save(&self, cell: &Register<T>, guard: &Guard) {
+        let before = cell.peek(guard);
         if !self.saved.load() {
             mark("saving");
-            self.value.store(before.get().into());
+            self.value.store_under(before.get().into(), guard);
             self.saved.store(true);
             mark("saved");
         }
     }
 
     /// Makes the entry unsaved: at most 2 steps.
-    pub fn clear(&self, filler: &T) {
+    pub fn clear(&self, filler: &T, guard: &Guard) {
         self.saved.store(false);
         if T::COUNTED_WORD {
-            self.value.store(filler.blank_word());
+            self.value.store_under(filler.blank_word(), guard);
         }
     }
 }
 
 /// Reads each live cell and then its entry, and keeps the saved value if there is one: at most 3
 /// steps per cell.
-pub fn read<T: Value>(row: &[Entry<T>], live: &[Register<T>], view: &mut [T]) {
-    let guard = Guard::new();
+pub fn read<T: Value>(row: &[Entry<T>], live: &[Register<T>], view: &mut [T], guard: &Guard) {
     for ((entry, cell), seen) in row.iter().zip(live).zip(view) {
-        let current = cell.peek(&guard);
-        match entry.saved.load().then(|| entry.value.load().into()).flatten() {
+        let current = cell.peek(guard);
+        match entry.saved.load().then(|| entry.value.peek(guard).get().into()).flatten() {
             Some(saved) => {
                 mark("used a saved value");
                 *seen = saved;

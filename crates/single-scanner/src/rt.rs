@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 
 use prims::register::Register;
 use prims::sync::mark;
-use prims::{Error, Value, limits};
+use prims::{Error, Garbage, Guard, Value, limits};
 
 use crate::algorithm::Rt;
 use crate::announce::Announcements;
@@ -55,23 +55,25 @@ impl<T: Value, R: Recycler> Engine<T> for Pool<T, R> {
 
     /// Lines 1 to 7.
     #[inline]
-    fn save(&self, id: usize, (): &mut (), index: usize, cell: &Register<T>) {
+    fn save(&self, id: usize, (): &mut (), index: usize, cell: &Register<T>, garbage: &Garbage) {
         let row = self.announcements.current();
         if self.announcements.announce(id, row) {
-            self.rows.at(row, index).save(cell);
+            self.rows.at(row, index).save(cell, &Guard::new(garbage));
         }
     }
 
     /// Lines 9 to 19 of RT, and 9 to 24 of RT-Opt.
-    fn scan(&self, recycler: &mut R, live: &[Register<T>], view: &mut [T]) {
+    fn scan(&self, recycler: &mut R, live: &[Register<T>], view: &mut [T], garbage: &Garbage) {
         let row = recycler.choose(&self.announcements);
         let entries = self.rows.row(row);
+        let guard = Guard::new(garbage);
         for (entry, filler) in entries.iter().zip(&*view) {
-            entry.clear(filler);
+            entry.clear(filler, &guard);
         }
+        drop(guard);
         self.announcements.publish(row);
         recycler.published(row, &self.announcements);
-        row::read(entries, live, view);
+        row::read(entries, live, view, &Guard::new(garbage));
     }
 }
 

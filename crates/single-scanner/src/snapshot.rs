@@ -6,7 +6,7 @@ use std::sync::Arc;
 use prims::limits::{self, MAX_CELLS, MAX_HANDLES};
 use prims::register::Register;
 use prims::slots::{Lease, Slots};
-use prims::{Error, Value};
+use prims::{Error, Garbage, Guard, List, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::engine::{Build, Engine};
@@ -39,12 +39,13 @@ struct Shared<T: Value, A: Algorithm> {
     engine: A::Engine<T>,
     writers: Slots<WriterState<T, A>>,
     scanner: Slots<ScannerState<T, A>>,
+    garbage: Garbage,
 }
 
 struct ScannerState<T: Value, A: Algorithm> {
     engine: <A::Engine<T> as Engine<T>>::Scanner,
     /// Has room for every cell. It is full while there is a scanner, and holds no `Arc` otherwise.
-    view: Vec<T>,
+    view: List<T>,
 }
 
 impl<T: Value> Snapshot<T> {
@@ -71,9 +72,9 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         algorithm: A,
     ) -> Result<Self, Error> {
         limits::check_count("max_writers", max_writers, MAX_HANDLES)?;
-        let mut view = limits::collect_cells(initial, MAX_CELLS)?;
+        let mut view = List::from(limits::collect_cells(initial, MAX_CELLS)?);
         let (engine, scanner) = algorithm.build(&view, max_writers)?;
-        let live = limits::array(view.len(), |index| Register::new(view[index].clone()))?;
+        let live = limits::array(view.len(), |index| Register::new(view[index].copy_word()))?;
         if T::COUNTED_WORD {
             view.clear();
         }
@@ -82,6 +83,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
             engine,
             writers: Slots::new("writer", max_writers, |_| Ok(Default::default()))?,
             scanner: Slots::single("scanner", ScannerState { engine: scanner, view }),
+            garbage: Garbage::new(),
         })))
     }
 
@@ -137,10 +139,11 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
 
     #[inline]
     #[track_caller]
-    fn apply<R>(&mut self, index: usize, operation: impl FnOnce(&Register<T>) -> R) -> R {
-        let cell = &self.shared.live[index];
-        self.shared.engine.save(self.slot.index(), &mut self.slot, index, cell);
-        operation(cell)
+    fn apply<R>(&mut self, index: usize, operation: impl FnOnce(&Register<T>, &Guard) -> R) -> R {
+        let Shared { live, engine, garbage, .. } = &*self.shared;
+        let cell = &live[index];
+        engine.save(self.slot.index(), &mut self.slot, index, cell, garbage);
+        operation(cell, &Guard::new(garbage))
     }
 }
 
@@ -157,7 +160,7 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
     /// The values that all cells had at one moment during the call.
     pub fn scan(&mut self) -> &[T] {
         let ScannerState { engine, view } = &mut *self.slot;
-        self.shared.engine.scan(engine, &self.shared.live, view);
+        self.shared.engine.scan(engine, &self.shared.live, view, &self.shared.garbage);
         view
     }
 

@@ -1,16 +1,15 @@
 //! T-Opt: every scan allocates a new row (Fatourou and Kallimanis, Algorithm 5).
 //!
 //! A row is never reused, so a writer that stalls while it holds an old one harms nobody. The
-//! paper leaves old rows to a garbage collector; here the epoch reclaimer frees them.
+//! paper leaves old rows to a garbage collector; here the reclaimer frees them.
 //!
 //! Departure: entries have a "saved" flag in place of ⊥ (see `row`).
 
 use std::sync::Arc;
 
-use prims::epoch::{self, Guard};
 use prims::register::Register;
 use prims::sync::mark;
-use prims::{CachePadded, Value, limits};
+use prims::{CachePadded, Garbage, Guard, Value, limits};
 
 use crate::algorithm::TOpt;
 use crate::engine::{Build, Built, Engine};
@@ -38,16 +37,18 @@ impl<T: Value> Engine<T> for FreshRows<T> {
 
     /// Lines 1 to 5.
     #[inline]
-    fn save(&self, _id: usize, (): &mut (), index: usize, cell: &Register<T>) {
-        self.current.peek(&Guard::new()).record()[index].save(cell);
+    fn save(&self, _id: usize, (): &mut (), index: usize, cell: &Register<T>, garbage: &Garbage) {
+        let guard = &Guard::new(garbage);
+        self.current.peek(guard).record()[index].save(cell, guard);
     }
 
     /// Lines 7 to 12.
-    fn scan(&self, (): &mut (), live: &[Register<T>], view: &mut [T]) {
+    fn scan(&self, (): &mut (), live: &[Register<T>], view: &mut [T], garbage: &Garbage) {
         let row: Row<T> = Arc::new(view.iter().map(Entry::new).collect());
-        self.current.store(Arc::clone(&row));
+        let guard = &Guard::new(garbage);
+        self.current.store_under(Arc::clone(&row), guard);
+        guard.hurry();
         mark("published");
-        row::read(&row, live, view);
-        epoch::flush();
+        row::read(&row, live, view, guard);
     }
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use prims::register::Register;
 
 use crate::op::{Op, Ret};
-use crate::subject::{Reads, Shape, Subject, Writes, handle, object};
+use crate::shape::Shape;
+use crate::subject::{Reads, Subject, Writes, handle, object};
 
 /// Reads the cells one by one. It is wait-free, and not linearizable.
 pub fn plain_collect() -> Subject {

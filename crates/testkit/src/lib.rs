@@ -16,6 +16,7 @@ pub mod model;
 mod op;
 mod scenario;
 mod settings;
+mod shape;
 mod spec;
 mod subject;
 mod values;
@@ -24,18 +25,19 @@ mod workload;
 pub use history::{Cost, Event, History};
 pub use op::{Op, Ret};
 pub use scenario::Scenario;
-pub use settings::{deep, exclusive, seed};
+pub use settings::{Rng, deep, exclusive, seed};
+pub use shape::{Role, Shape};
 pub use spec::{Spec, fold};
-pub use subject::{Handle, Object, Process, Reads, Role, Shape, Subject, Writes, handle, object};
-pub use values::{Sample, Tracked, Values};
-pub use workload::Rng;
+pub use subject::{Handle, Object, Process, Reads, Subject, Writes, handle, object};
+pub use values::{NeverCloned, Sample, Tracked, Values};
 
 /// Makes a module of the real-thread tests for each `name => subject`.
 #[macro_export]
 macro_rules! checks {
     ($($name:ident => $subject:expr),* $(,)?) => {$(
         $crate::suite!(checks, $name, $subject,
-            sequential histories invariants churn runtimes panics late_panics memory limits bad_index);
+            sequential histories invariants churn runtimes panics drop_panics foreign_code
+            own_operations reclaim_elsewhere memory limits bad_index);
     )*};
 }
 

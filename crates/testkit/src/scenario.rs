@@ -3,8 +3,9 @@
 use rand::RngExt;
 
 use crate::op::Op;
-use crate::subject::{Role, Shape, Subject};
-use crate::workload::Rng;
+use crate::settings::Rng;
+use crate::shape::{Role, Shape};
+use crate::subject::Subject;
 
 /// An object and what its threads do. Threads are numbered writers first, then scanners.
 #[derive(Clone, Debug)]

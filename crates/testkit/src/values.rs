@@ -3,11 +3,16 @@
 use std::collections::HashMap;
 use std::panic;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicI64};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread;
 
-use crate::subject::Shape;
+use prims::{Inline, NoUninit};
+
+use crate::shape::Shape;
+
+/// The payload of every panic that [`Values`] causes.
+pub(crate) const BURNT: &str = "the fuse burnt down";
 
 /// A value type that stands for any `u64`.
 pub trait Sample: Clone + Send + Sync + 'static {
@@ -47,6 +52,32 @@ impl Sample for f64 {
 
     fn number(&self) -> u64 {
         self.to_bits()
+    }
+}
+
+/// An inline value whose hand-written `clone` panics. A cell must copy its bytes instead.
+#[derive(Copy, Debug, NoUninit)]
+#[bytemuck(crate = "prims::bytemuck")]
+#[repr(C)]
+pub struct NeverCloned(u64);
+
+#[expect(clippy::expl_impl_clone_on_copy, clippy::non_canonical_clone_impl, reason = "on purpose")]
+impl Clone for NeverCloned {
+    fn clone(&self) -> Self {
+        panic!("an inline value was cloned")
+    }
+}
+
+impl Sample for Inline<NeverCloned> {
+    const NAME: &'static str = "Inline";
+    const INLINE: bool = true;
+
+    fn make(number: u64, _: &Values) -> Self {
+        Self(NeverCloned(number))
+    }
+
+    fn number(&self) -> u64 {
+        self.0.0
     }
 }
 
@@ -105,8 +136,9 @@ impl Drop for Tracked {
     fn drop(&mut self) {
         assert!(!self.dropped.swap(true, Relaxed), "a value was dropped twice");
         self.values.0.live.fetch_sub(1, Relaxed);
+        self.values.0.dropped.fetch_add(1, Relaxed);
         if self.values.0.explosive.load(Relaxed) {
-            panic::resume_unwind(Box::new("every drop panics"));
+            panic::resume_unwind(Box::new(BURNT));
         }
         self.values.burn_fuse();
     }
@@ -120,7 +152,8 @@ pub struct Values(Arc<Ledger>);
 #[derive(Debug, Default)]
 struct Ledger {
     live: AtomicI64,
-    /// Clones and drops to go until one panics. Not armed unless positive.
+    dropped: AtomicU64,
+    /// Clones, drops and calls to go until one panics. Not armed unless positive.
     fuse: AtomicI64,
     /// Whether every drop panics, even during unwinding.
     explosive: AtomicBool,
@@ -149,9 +182,15 @@ impl Values {
         self.0.live.load(Relaxed)
     }
 
-    /// Makes the `nth` clone or drop from now panic, or none if it is zero.
-    pub fn panic_at(&self, nth: i64) {
-        self.0.fuse.store(nth, Relaxed);
+    /// How many have been dropped.
+    pub fn dropped(&self) -> u64 {
+        self.0.dropped.load(Relaxed)
+    }
+
+    /// Makes the `nth` clone, drop or [call](Self::burn_fuse) from now panic, or none if it is
+    /// zero. It returns what was left of the last setting.
+    pub fn panic_at(&self, nth: i64) -> i64 {
+        self.0.fuse.swap(nth, Relaxed)
     }
 
     /// Makes every drop from now on panic.
@@ -159,23 +198,21 @@ impl Values {
         self.0.explosive.store(true, Relaxed);
     }
 
-    pub(crate) fn armed(&self) -> bool {
+    fn armed(&self) -> bool {
         self.0.fuse.load(Relaxed) > 0
     }
 
-    fn burn_fuse(&self) {
+    /// Counts a call of a closure, which panics if it is the one.
+    pub fn burn_fuse(&self) {
         if self.armed() && !thread::panicking() && self.0.fuse.fetch_sub(1, Relaxed) == 1 {
             // Unlike `panic!`, this prints nothing.
-            panic::resume_unwind(Box::new("the fuse burnt down"));
+            panic::resume_unwind(Box::new(BURNT));
         }
     }
 
-    /// Asserts that every value has been dropped, once the reclaimer has had its turn.
+    /// Asserts that every value has been dropped, with no help from `reclaim`.
     #[track_caller]
     pub fn assert_all_dropped(&self) {
-        if self.live() != 0 {
-            prims::reclaim();
-        }
         assert_eq!(self.live(), 0, "values made and never dropped");
     }
 }

@@ -1,12 +1,11 @@
 //! Seeded random operations.
 
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 
 use crate::op::Op;
-use crate::subject::{Reads, Role, Shape, Subject, Writes};
-
-/// The kit's generator, which gives the same numbers on every platform.
-pub type Rng = rand::rngs::Xoshiro256PlusPlus;
+use crate::settings::{Rng, seed};
+use crate::shape::{Role, Shape};
+use crate::subject::{Reads, Subject, Writes};
 
 /// Values that come back, so that exchanges succeed and cells go from A to B to A. As floats they
 /// are 0.0, a subnormal, -0.0 and a NaN.
@@ -25,6 +24,19 @@ impl Subject {
             }
         }
         ops
+    }
+
+    /// A program for one real thread: each role runs an operation in turn, for `rounds` rounds.
+    pub fn turns(&self, shape: Shape, rounds: usize) -> Vec<(usize, Op)> {
+        let (mut rng, mut turns) = (Rng::seed_from_u64(seed()), Vec::new());
+        for _ in 0..rounds {
+            for (thread, role) in shape.roles().enumerate() {
+                turns.extend(
+                    self.program(&mut rng, shape, role, 1).into_iter().map(|op| (thread, op)),
+                );
+            }
+        }
+        turns
     }
 
     fn random_write(&self, rng: &mut Rng, shape: Shape, writer: usize) -> Op {

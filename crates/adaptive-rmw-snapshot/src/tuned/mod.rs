@@ -18,11 +18,9 @@
 
 mod search;
 
-use prims::epoch::Guard;
-use prims::register::Register;
+use prims::register::{Register, Tagged, TaggedRegister};
 use prims::sync::mark;
-use prims::tagged::{Tagged, TaggedRegister};
-use prims::{Error, Value, limits};
+use prims::{Error, Garbage, Guard, InTurn, Value, Word, limits};
 
 use self::search::{Newest, Searches};
 use crate::algorithm::Tuned;
@@ -40,12 +38,13 @@ pub struct CopyBeforeWrite<C: Component> {
     cells: Box<[Cell<C>]>,
     rings: Table<<C::State as Value>::SpareWord>,
     searches: Searches<C::State>,
+    garbage: Garbage,
 }
 
 /// Aligned so that a cell of one word never straddles two cache lines.
 #[repr(align(32))]
 struct Cell<C> {
-    live: C,
+    live: InTurn<C>,
     /// A stamp that `newest` has had. It spares the quiet path a 128-bit load, which is a function
     /// call on x86-64 and a write on some processors. A race can set it back, which only sends the
     /// next operation the long way.
@@ -64,16 +63,17 @@ impl Build for Tuned {
 
     fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<CopyBeforeWrite<C>, Error> {
         let blanks = limits::array(live.len(), |index| live[index].read().blank_word())?;
-        let rings = Table::new(live.len(), plan.ring_len, plan.wide, |i, _| blanks[i].clone())?;
+        let rings = Table::new(live.len(), plan.ring_len, plan.wide, |i, _| blanks[i].copy_word())?;
         let searches = Searches::new(&blanks, plan)?;
         let mut cells = limits::with_capacity(live.len())?;
         cells.extend(live.into_iter().map(|live| Cell {
-            live,
+            live: InTurn::new(live),
             covered: Register::new(0),
             newest: TaggedRegister::new(0, 0, plan.wide),
         }));
         let clicks = Clicks::new(plan.scanners)?;
-        Ok(CopyBeforeWrite { clicks, cells: cells.into_boxed_slice(), rings, searches })
+        let cells = cells.into_boxed_slice();
+        Ok(CopyBeforeWrite { clicks, cells, rings, searches, garbage: Garbage::new() })
     }
 }
 
@@ -89,14 +89,14 @@ impl<C: Component> Engine<C> for CopyBeforeWrite<C> {
     }
 
     #[inline]
-    fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C) -> R) -> R {
+    fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C, &Guard) -> R) -> R {
         let cell = &self.cells[index];
         let now = self.clicks.now();
         if cell.covered.load() < now {
             self.cover(index, now);
         }
         mark("covered");
-        operation(&cell.live)
+        operation(&cell.live, &Guard::new(&self.garbage))
     }
 
     /// Reading the live object in place of a record would be wrong: an operation that began before
@@ -104,7 +104,8 @@ impl<C: Component> Engine<C> for CopyBeforeWrite<C> {
     #[inline]
     fn observe(&self, scanner: usize, stamp: u64, index: usize) -> C::State {
         let newest = self.cover(index, stamp);
-        answer(self.searches.find(index, self.rings.row(index), newest, scanner, stamp))
+        let (ring, guard) = (self.rings.row(index), &Guard::new(&self.garbage));
+        answer(self.searches.find(index, ring, newest, scanner, stamp, guard))
     }
 }
 
@@ -113,7 +114,7 @@ impl<C: Component> CopyBeforeWrite<C> {
     /// one. Out of line, so that the quiet path stays two loads and a branch.
     #[inline(never)]
     fn cover(&self, index: usize, time: u64) -> Newest {
-        let (cell, guard) = (&self.cells[index], Guard::new());
+        let (cell, guard) = (&self.cells[index], Guard::new(&self.garbage));
         let mut newest = cell.newest.peek(&guard);
         for attempt in 0..ATTEMPTS {
             if newest.tag >= time {
@@ -146,7 +147,7 @@ impl<C: Component> CopyBeforeWrite<C> {
             mark("stamped");
             let copy = cell.live.read();
             mark("copied");
-            if slot.replace(old, copy.into(), now) {
+            if slot.replace(old, copy.into(), now, guard) {
                 mark(if old.tag == 0 { "filled a slot" } else { "overwrote a record" });
                 now
             } else {
@@ -155,6 +156,6 @@ impl<C: Component> CopyBeforeWrite<C> {
             }
         };
         // If the slot has gone round again, its stamp is the wrong one, but then this fails.
-        cell.newest.replace(seen, newest.number + 1, stamp);
+        cell.newest.replace(seen, newest.number + 1, stamp, guard);
     }
 }

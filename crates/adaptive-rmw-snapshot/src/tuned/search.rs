@@ -8,10 +8,9 @@
 //! answer. If there is none yet, the ring held the answer all along, and so its search was right.
 //! The same goes for a visitor: if its step lands, the answer had not been saved before.
 
-use prims::epoch::Guard;
+use prims::register::Tagged;
 use prims::sync::mark;
-use prims::tagged::Tagged;
-use prims::{Error, Inline, Value};
+use prims::{Error, Guard, Inline, Value, Word};
 
 use crate::clicks::Clicks;
 use crate::engine::{Plan, halvings};
@@ -59,7 +58,9 @@ impl<T: Value> Searches<T> {
     pub fn new(blanks: &[T::SpareWord], Plan { scanners, wide, .. }: Plan) -> Result<Self, Error> {
         let kept = if scanners <= ONE_STEP { 0 } else { scanners };
         Ok(Self {
-            answers: Table::new(blanks.len(), scanners, wide, |index, _| blanks[index].clone())?,
+            answers: Table::new(blanks.len(), scanners, wide, |index, _| {
+                blanks[index].copy_word()
+            })?,
             progress: Table::new(blanks.len(), kept, wide, |_, _| Packed::default())?,
         })
     }
@@ -73,19 +74,19 @@ impl<T: Value> Searches<T> {
         newest: Newest,
         scanner: usize,
         stamp: u64,
+        guard: &Guard,
     ) -> T::SpareWord {
-        let guard = Guard::new();
         let last = wrap(newest.number, ring.len());
-        let mut window = Window::<T>::new(ring, last, ring.len(), &guard);
+        let mut window = Window::<T>::new(ring, last, ring.len(), guard);
         // The slot before is overwritten first, so if that is still old, `record` was intact.
         if ring[before(last, 1, ring.len())].tag() < stamp {
             mark("took the shortcut");
             return window.record.value.get();
         }
         while window.len > 1 {
-            window.halve(stamp, &guard);
+            window.halve(stamp, guard);
         }
-        let saved = self.answers.row(index)[scanner].peek(&guard);
+        let saved = self.answers.row(index)[scanner].peek(guard);
         if saved.tag == stamp {
             mark("used a saved answer");
             saved.value.get()
@@ -136,11 +137,11 @@ impl<T: Value> Searches<T> {
             }
             if let Some((register, seen)) = progress.filter(|_| window.len > 1) {
                 mark("about to narrow");
-                let landed = register.replace(seen, window.pack(), stamp);
+                let landed = register.replace(seen, window.pack(), stamp, guard);
                 mark(if landed { "narrowed" } else { "lost a search step" });
             } else {
                 mark("about to save");
-                if answer.replace(saved, window.record.value.get(), stamp) {
+                if answer.replace(saved, window.record.value.get(), stamp, guard) {
                     mark("saved an answer");
                     return;
                 }

@@ -9,7 +9,9 @@ use std::thread;
 
 use adaptive_rmw_snapshot::algorithm::{Algorithm, RecordAfterWrite, Tuned};
 use adaptive_rmw_snapshot::{Component, Custom, Snapshot};
-use testkit::exclusive;
+use testkit::{
+    Op, Reads, Ret, Role, Shape, Subject, Tracked, Values, Writes, exclusive, handle, object,
+};
 
 /// A set of the numbers below 64, whose state is no word but a collection.
 #[derive(Default)]
@@ -101,3 +103,48 @@ fn a_panic_in_a_read_or_an_operation_breaks_nothing() {
     survives_panics(Tuned);
     survives_panics(RecordAfterWrite::default());
 }
+
+/// A number whose `read` and `drop` can be told to panic, and so can those of its states.
+struct Fused {
+    number: AtomicU64,
+    values: Values,
+    _dropped: Tracked,
+}
+
+impl Component for Fused {
+    type State = Arc<Tracked>;
+
+    fn read(&self) -> Self::State {
+        self.values.burn_fuse();
+        self.values.make(self.number.load(SeqCst))
+    }
+}
+
+fn fused(algorithm: impl Algorithm) -> Subject {
+    let build = move |shape: Shape, values: Values| {
+        let cell = |number| {
+            let (number, dropped) = (AtomicU64::new(number), values.make(0));
+            Custom(Fused { number, values: values.clone(), _dropped: dropped })
+        };
+        let cells = Snapshot::with_algorithm(shape.initial().map(cell), shape.scanners, algorithm)?;
+        Ok(object(move |role| {
+            let cells = cells.clone();
+            let Role::Writer(_) = role else {
+                return cells.scanner().map(crate::adapter::scanning);
+            };
+            Ok(handle(move |op| {
+                let Op::Store(index, number) = *op else { panic!("{op:?} is no store") };
+                cells.invoke(index, |cell| {
+                    cell.values.burn_fuse();
+                    cell.number.store(number, SeqCst);
+                    cell.values.burn_fuse();
+                });
+                Ret::Done
+            }))
+        }))
+    };
+    Subject::new(format!("{algorithm:?}<Custom>"), Writes::Store, Reads::Clicked, |_, _| 0, build)
+}
+
+testkit::suite!(checks, tuned, fused(Tuned), panics drop_panics);
+testkit::suite!(checks, record_after_write, fused(RecordAfterWrite::default()), panics drop_panics);

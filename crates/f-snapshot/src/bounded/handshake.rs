@@ -13,11 +13,9 @@
 
 use std::sync::Arc;
 
-use prims::dropping::List;
-use prims::epoch::Guard;
 use prims::register::Register;
 use prims::sync::mark;
-use prims::{Error, limits};
+use prims::{Error, Garbage, Guard, List, limits};
 
 /// Callers `0..len` own a cell each, and the rest only scan. `V`'s `Clone` must not panic.
 pub struct HandshakeSnapshot<V: Send + Sync + 'static> {
@@ -25,6 +23,7 @@ pub struct HandshakeSnapshot<V: Send + Sync + 'static> {
     /// A row for each caller, with a bit for each cell.
     acks: Box<[Register<bool>]>,
     callers: usize,
+    garbage: Garbage,
 }
 
 #[derive(Hash)]
@@ -49,7 +48,12 @@ impl<V: Clone + Send + Sync + 'static> HandshakeSnapshot<V> {
             cells.push(Register::new(Arc::new(record)));
         }
         let acks = limits::array(callers.saturating_mul(len), |_| Register::new(false))?;
-        Ok(Self { cells: cells.into_boxed_slice(), acks, callers })
+        Ok(Self { cells: cells.into_boxed_slice(), acks, callers, garbage: Garbage::new() })
+    }
+
+    /// A guard to scan under.
+    pub fn guard(&self) -> Guard<'_> {
+        Guard::new(&self.garbage)
     }
 
     pub fn len(&self) -> usize {
@@ -58,12 +62,12 @@ impl<V: Clone + Send + Sync + 'static> HandshakeSnapshot<V> {
 
     /// Writes the cell of caller `id`, in at most 4n² + `callers` + 2 steps.
     pub fn update(&self, id: usize, value: V) {
-        let guard = Guard::new();
+        let guard = self.guard();
         let pokes = (0..self.callers).map(|caller| !self.acks_of(caller)[id].load()).collect();
         let view = self.scan(id, &guard).into_iter().cloned().collect();
         let flip = !self.cells[id].peek(&guard).record().flip;
         mark("about to write a record");
-        self.cells[id].store(Arc::new(Record { value, view, pokes, flip }));
+        self.cells[id].store_under(Arc::new(Record { value, view, pokes, flip }), &guard);
     }
 
     /// Reads all cells, in rounds of 4n steps. Each round but the last finds a new suspect, so
@@ -108,7 +112,7 @@ impl<V: Clone + Send + Sync + 'static> HandshakeSnapshot<V> {
 #[cfg(test)]
 impl<V: std::hash::Hash + Send + Sync + 'static> std::hash::Hash for HandshakeSnapshot<V> {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        let Self { cells, acks, callers: _ } = self;
+        let Self { cells, acks, callers: _, garbage: _ } = self;
         cells.iter().for_each(|cell| cell.load().hash(state));
         acks.iter().for_each(|ack| ack.load().hash(state));
     }

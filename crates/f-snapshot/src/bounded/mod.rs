@@ -27,7 +27,6 @@ mod timestamp;
 use std::iter;
 use std::sync::Arc;
 
-use prims::epoch::Guard;
 use prims::sync::mark;
 use prims::{Error, Value};
 
@@ -68,7 +67,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for RankedFlags<T,
         prims::limits::check_room::<Flag<D>>(len, len * size_of::<Peer>() + size_of::<Pair>())?;
         let pairs: Arc<[Pair]> = iter::repeat_n(Pair::default(), len).collect();
         let sums = Sums::default();
-        let flag = |index| Flag::new(index, &sums, iter::repeat(&sums), &pairs, answer.clone());
+        let flag = |index| Flag::new(index, &sums, iter::repeat(&sums), &pairs, answer.copy_word());
         let flags = (0..len).map(flag).map(Arc::new);
         Ok(Self {
             flags: HandshakeSnapshot::new(flags, scanners)?,
@@ -114,6 +113,6 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for RankedFlags<T,
     }
 
     fn scan(&self, id: &mut usize) -> D {
-        flag::newest(&self.flags.scan(*id, &Guard::new())).answer.clone()
+        flag::newest(&self.flags.scan(*id, &self.flags.guard())).answer.copy_word()
     }
 }

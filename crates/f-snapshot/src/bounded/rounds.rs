@@ -18,11 +18,9 @@
 
 use std::sync::Arc;
 
-use prims::dropping::List;
-use prims::epoch::Guard;
 use prims::register::Register;
 use prims::sync::mark;
-use prims::{Error, limits};
+use prims::{Error, Garbage, Guard, List, limits};
 
 /// A cell's value, and how many updates the cell has had.
 #[derive(Clone)]
@@ -43,6 +41,7 @@ pub struct RoundSnapshot<V: Send + Sync + 'static> {
     posts: Box<[Board<V>]>,
     /// What each caller knew at the end of its last round that counted.
     results: Box<[Board<V>]>,
+    garbage: Garbage,
 }
 
 type Board<V> = Register<Option<Arc<Post<V>>>>;
@@ -69,21 +68,24 @@ impl<V: Clone + Send + Sync + 'static> RoundSnapshot<V> {
             rounds: limits::array(len, |_| Register::new(0))?,
             posts: limits::array(levels * len, |_| Register::new(None))?,
             results: limits::array(len, |_| Register::new(None))?,
+            garbage: Garbage::new(),
         })
     }
 
     /// Writes the cell of caller `id` in 2 steps, and scans. Without the scan, a slow reading of
     /// the cells could miss this update and still see a later one.
     pub fn update(&self, id: usize, value: V) -> Cells<V> {
-        let updates = self.cells[id].peek(&Guard::new()).record().updates + 1;
-        self.cells[id].store(Arc::new(Counted { updates, value }));
+        let guard = Guard::new(&self.garbage);
+        let updates = self.cells[id].peek(&guard).record().updates + 1;
+        self.cells[id].store_under(Arc::new(Counted { updates, value }), &guard);
+        drop(guard);
         self.scan(id)
     }
 
     /// Reads all cells, in at most 2⌈log₂ n⌉(2n + 1) + 7n + 2 steps.
     pub fn scan(&self, id: usize) -> Cells<V> {
         // One pin for it all keeps every value alive, so no destructor can panic in mid-round.
-        let guard = Guard::new();
+        let guard = Guard::new(&self.garbage);
         let mut round = 0;
         // A result of the first round may be older than this call. The second begins within it.
         for _ in 0..2 {
@@ -92,7 +94,7 @@ impl<V: Clone + Send + Sync + 'static> RoundSnapshot<V> {
             self.rounds[id].store(round);
             let result = self.agree(id, round, &guard);
             if self.rounds.iter().all(|other| other.load() <= round) {
-                self.results[id].store(Some(Arc::clone(&result)));
+                self.results[id].store_under(Some(Arc::clone(&result)), &guard);
                 return Arc::clone(&result.cells);
             }
             mark("a later round began");
@@ -114,7 +116,7 @@ impl<V: Clone + Send + Sync + 'static> RoundSnapshot<V> {
         for level in self.posts.chunks_exact(len) {
             width /= 2;
             let threshold = own.low + width;
-            level[id].store(Some(Arc::clone(&own)));
+            level[id].store_under(Some(Arc::clone(&own)), guard);
             let posts = own.gather(level, guard);
             if own.heard_in(&posts).filter(|&heard| heard).count() > threshold {
                 mark("went right");

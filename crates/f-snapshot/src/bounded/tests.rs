@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
-use prims::epoch::Guard;
 use rand::{RngExt, SeedableRng};
 
 use super::RankedFlags;
@@ -22,14 +21,14 @@ struct Rig {
 
 impl Rig {
     fn new(len: usize) -> Self {
-        let cells: Vec<_> = (0..len).map(|_| Arc::new(Entry { version: 0, value: 0 })).collect();
+        let cells: Vec<_> = (0..len).map(|_| Entry::new(0, 0)).collect();
         let writers = (0..len).map(|_| (Sums::default(), View::new(len).unwrap())).collect();
         Self { engine: RankedFlags::new(&cells, 0, 1).unwrap(), writers, stores: 0 }
     }
 
     fn store(&mut self, index: usize) {
         self.stores += 1;
-        let entry = Arc::new(Entry { version: self.stores, value: self.stores });
+        let entry = Entry::new(self.stores, self.stores);
         let (sums, view) = &mut self.writers[index];
         self.engine.store(index, entry, sums, view, &|cells| cells.iter().sum::<u64>() % 3);
     }
@@ -43,7 +42,7 @@ fn flags_are_ordered_by_their_sums_through_all_colours_and_timestamps() {
         let mut met = HashSet::new();
         for _ in 0..2000 {
             rig.store(rng.random_range(0..len));
-            let guard = Guard::new();
+            let guard = rig.engine.flags.guard();
             let flags = rig.engine.flags.scan(len, &guard);
             let rank = |index: usize| (rig.writers[index].0.last(), index);
             for (i, j) in (0..len).flat_map(|i| (0..i).flat_map(move |j| [(i, j), (j, i)])) {

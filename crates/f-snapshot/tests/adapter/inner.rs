@@ -7,7 +7,6 @@ mod rounds;
 
 use std::sync::Arc;
 
-use prims::epoch::Guard;
 use prims::slots::Slots;
 use testkit::{Op, Reads, Ret, Role, Shape, Subject, Tracked, Values, Writes, handle, object};
 
@@ -64,7 +63,7 @@ pub fn handshake() -> Subject {
         let initial: Vec<Value> = values.initial(shape).collect();
         let snapshot = HandshakeSnapshot::new(initial.into_iter(), shape.scanners)?;
         callers((shape, values), snapshot, HandshakeSnapshot::update, |snapshot, id, _| {
-            Ret::view(snapshot.scan(id, &Guard::new()))
+            Ret::view(snapshot.scan(id, &snapshot.guard()))
         })
     };
     Subject {

@@ -44,7 +44,7 @@ pub struct Identity;
 
 impl Function for Identity {
     type Cell = Tracked;
-    type Answer = Arc<prims::dropping::List<Tracked>>;
+    type Answer = Arc<prims::List<Tracked>>;
     const NAME: &'static str = "identity";
     const READS: Reads = Reads::Whole;
 
@@ -73,7 +73,14 @@ fn snapshot<F: Function, A: Algorithm>(
     };
     let build = |shape: Shape, values: Values| {
         let initial = values.initial(shape);
-        let cells = Snapshot::with_algorithm(initial, shape.scanners, F::apply, A::default())?;
+        // The closure counts among the values, and its calls among those that may panic.
+        let (fuse, owned) = (values.clone(), values.make::<Tracked>(0));
+        let function = move |cells: &[F::Cell]| {
+            let _ = &owned;
+            fuse.burn_fuse();
+            F::apply(cells)
+        };
+        let cells = Snapshot::with_algorithm(initial, shape.scanners, function, A::default())?;
         Ok(object(move |role| match role {
             Role::Writer(index) => {
                 let mut writer = cells.writer(index)?;

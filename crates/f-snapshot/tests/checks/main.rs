@@ -4,7 +4,9 @@
 mod adapter;
 mod function;
 
-use adapter::{Fold, Identity, inner};
+use adapter::{Fold, Function, Identity, inner};
+use f_snapshot::Inline;
+use testkit::{NeverCloned, Reads, Ret, Sample, Values};
 
 testkit::checks! {
     tuned_fold => adapter::tuned::<Fold>(),
@@ -15,3 +17,23 @@ testkit::checks! {
 
 testkit::suite!(checks, handshake, inner::handshake(), sequential histories invariants memory);
 testkit::suite!(checks, rounds, inner::rounds(), sequential histories invariants memory);
+testkit::suite!(checks, tuned_inline, adapter::tuned::<PlainFold>(), sequential);
+testkit::suite!(checks, bounded_flags_inline, adapter::bounded_flags::<PlainFold>(), sequential);
+
+/// An inline answer that cannot be cloned.
+struct PlainFold;
+
+impl Function for PlainFold {
+    type Cell = u64;
+    type Answer = Inline<NeverCloned>;
+    const NAME: &'static str = "plain fold";
+    const READS: Reads = Reads::Folded;
+
+    fn apply(cells: &[u64]) -> Self::Answer {
+        Values::default().make(Fold::apply(cells))
+    }
+
+    fn ret(answer: Self::Answer) -> Ret {
+        Ret::Value(answer.number())
+    }
+}

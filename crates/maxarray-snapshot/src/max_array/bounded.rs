@@ -12,23 +12,22 @@
 use std::fmt;
 use std::sync::Arc;
 
-use prims::Error;
-use prims::epoch::Guard;
-use prims::max_register::BoundedMaxRegister;
+use prims::blocks::SwitchTree;
 use prims::sync::mark;
+use prims::{Error, Garbage, Guard, limits};
 
-use super::{Pair, Side};
+use super::pair::{Pair, Side};
 
 /// A max array of values of `bits` bits. It ignores the higher bits of what is written.
 pub(super) struct Bounded {
     bits: u32,
     /// The payload of each node is its tail.
-    left: BoundedMaxRegister<BoundedMaxRegister>,
+    left: SwitchTree<SwitchTree>,
 }
 
 impl Bounded {
     pub(super) fn new(bits: u32) -> Self {
-        Self { bits, left: BoundedMaxRegister::default() }
+        Self { bits, left: SwitchTree::default() }
     }
 
     pub(super) fn update(&self, side: Side, value: u64, guard: &Guard) {
@@ -76,14 +75,15 @@ impl Bounded {
 #[derive(Clone)]
 pub struct BoundedMaxArray {
     max_value: u64,
-    array: Arc<Bounded>,
+    shared: Arc<(Bounded, Garbage)>,
 }
 
 impl BoundedMaxArray {
     /// An array of two zeros, for values up to and including `max_value`.
     #[must_use]
     pub fn new(max_value: u64) -> Self {
-        Self { max_value, array: Arc::new(Bounded::new(u64::BITS - max_value.leading_zeros())) }
+        let array = Bounded::new(u64::BITS - max_value.leading_zeros());
+        Self { max_value, shared: Arc::new((array, Garbage::new())) }
     }
 
     /// Raises `side` to `value`, unless it is higher already.
@@ -93,12 +93,9 @@ impl BoundedMaxArray {
     /// [`Error::TooLarge`] if `value` is above the limit. Nothing has changed then.
     #[doc(alias = "MaxUpdate")]
     pub fn update(&self, side: Side, value: u64) -> Result<(), Error> {
-        if value > self.max_value {
-            let [given, limit] =
-                [value, self.max_value].map(|n| n.try_into().unwrap_or(usize::MAX));
-            return Err(Error::TooLarge { what: "the value", given, limit });
-        }
-        self.array.update(side, value, &Guard::new());
+        limits::check_value(value, self.max_value)?;
+        let (array, garbage) = &*self.shared;
+        array.update(side, value, &Guard::new(garbage));
         Ok(())
     }
 
@@ -106,7 +103,8 @@ impl BoundedMaxArray {
     #[must_use]
     #[doc(alias = "MaxScan")]
     pub fn scan(&self) -> Pair {
-        self.array.scan(&Guard::new())
+        let (array, garbage) = &*self.shared;
+        array.scan(&Guard::new(garbage))
     }
 
     /// The largest value that can be written.

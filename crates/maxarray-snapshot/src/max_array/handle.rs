@@ -3,12 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use prims::epoch::Guard;
 use prims::slots::{Lease, Slots};
-use prims::{Error, limits};
+use prims::{Error, Garbage, Guard, limits};
 
+use super::pair::{Pair, Side};
 use super::unbounded::{Caller, Sizes, Unbounded};
-use super::{Pair, Side};
 
 /// The most handles, and the largest increment.
 const LIMIT: usize = 1 << 10;
@@ -28,6 +27,7 @@ struct Shared {
     array: Unbounded,
     max_increment: usize,
     handles: Slots<Caller>,
+    garbage: Garbage,
 }
 
 impl MaxArray {
@@ -60,6 +60,7 @@ impl MaxArray {
             array: Unbounded::new(sizes(max_handles, max_increment))?,
             max_increment,
             handles: Slots::new("handle", max_handles, |_| Ok(Caller::default()))?,
+            garbage: Garbage::new(),
         })))
     }
 
@@ -105,11 +106,9 @@ impl Handle {
     /// the side so far. Nothing has changed then.
     #[doc(alias = "MaxUpdate")]
     pub fn update(&mut self, side: Side, value: u64) -> Result<(), Error> {
-        let (array, guard) = (&self.shared.array, &Guard::new());
-        let limit = array.read(&mut self.slot, side, guard) + self.shared.max_increment as u64;
-        if value > limit {
-            return Err(Error::IncrementTooLarge { given: value, limit });
-        }
+        let Shared { array, max_increment, garbage, .. } = &*self.shared;
+        let guard = &Guard::new(garbage);
+        limits::check_increment(value, array.read(&mut self.slot, side, guard), *max_increment)?;
         array.update(self.slot.index(), &mut self.slot, side, value, guard);
         Ok(())
     }
@@ -118,7 +117,7 @@ impl Handle {
     #[must_use]
     #[doc(alias = "MaxScan")]
     pub fn scan(&mut self) -> Pair {
-        self.shared.array.scan(self.slot.index(), &mut self.slot, &Guard::new())
+        self.shared.array.scan(self.slot.index(), &mut self.slot, &Guard::new(&self.shared.garbage))
     }
 }
 

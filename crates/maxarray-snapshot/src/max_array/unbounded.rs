@@ -20,17 +20,15 @@
 
 use std::sync::Arc;
 
-use prims::epoch::{self, Guard};
-use prims::max_register::{Cursor, UnboundedMaxRegister};
+use prims::blocks::{Cursor, Ring, Segments};
 use prims::register::Register;
-use prims::ring::Ring;
 use prims::sync::mark;
-use prims::{Error, limits};
+use prims::{Error, Guard, limits};
 
 use super::bounded::Bounded;
-use super::{Pair, Side};
+use super::pair::{Pair, Side};
 
-/// A window of this many bits can grow to tens of kilobytes, which should not wait in a batch.
+/// A window of this many bits can grow to tens of kilobytes, and should not wait for long.
 const LARGE_WINDOW: u32 = 6;
 
 /// The dimensions of an array.
@@ -48,24 +46,20 @@ impl Sizes {
     /// Sizes at which the high bits move only once per `callers` updates, each of which can then
     /// pay for one failed attempt.
     pub(crate) fn amortized(callers: usize, increment: usize) -> Self {
-        let bits = bits_for(callers * increment);
+        let bits = Segments::bits_for(callers * increment);
         Self { callers, segment_bits: bits, window_bits: bits }
     }
 
     /// The smallest sizes that are correct.
     pub(crate) fn cramped(callers: usize, increment: usize) -> Self {
-        Self { callers, segment_bits: bits_for(increment), window_bits: 1 }
+        Self { callers, segment_bits: Segments::bits_for(increment), window_bits: 1 }
     }
-}
-
-fn bits_for(values: usize) -> u32 {
-    values.max(2).next_power_of_two().ilog2()
 }
 
 /// A max array for the callers `0..n`, who must keep to the increment that it was sized for.
 pub(crate) struct Unbounded {
     /// `MR_left` and `MR_right`.
-    sides: [UnboundedMaxRegister; 2],
+    sides: [Segments; 2],
     /// `MA`, by the sum of the high bits.
     windows: Ring<Bounded>,
     window_bits: u32,
@@ -90,7 +84,7 @@ pub(crate) struct Caller {
 
 impl Unbounded {
     pub(crate) fn new(Sizes { callers, segment_bits, window_bits }: Sizes) -> Result<Self, Error> {
-        let side = || UnboundedMaxRegister::new(callers, segment_bits);
+        let side = || Segments::new(callers, segment_bits);
         let none = Arc::<Offer>::default();
         Ok(Self {
             sides: [side()?, side()?],
@@ -123,7 +117,8 @@ impl Unbounded {
             for _ in 0..period {
                 if let Some(pair) = self.attempt(caller, guard) {
                     caller.offers += 1;
-                    self.offers[id].store(Arc::new(Offer { number: caller.offers, pair }));
+                    self.offers[id]
+                        .store_under(Arc::new(Offer { number: caller.offers, pair }), guard);
                     return pair;
                 }
                 mark("an attempt failed");
@@ -180,7 +175,7 @@ impl Unbounded {
             Bounded::new(self.window_bits)
         });
         if created && self.window_bits >= LARGE_WINDOW {
-            epoch::flush();
+            guard.hurry();
         }
         window.inspect_err(|_| mark("the window was gone")).ok()
     }

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use maxarray_snapshot::Error;
 use maxarray_snapshot::max_array::{BoundedMaxArray, MaxArray, Pair, Side};
-use prims::epoch::Guard;
-use prims::max_register::{BoundedMaxRegister, Cursor, UnboundedMaxRegister, WordMaxRegister};
+use prims::blocks::{BoundedMaxRegister, Cursor, Segments, UnboundedMaxRegister, WordMaxRegister};
+use prims::{Garbage, Guard};
 use rand::RngExt;
 use testkit::{
     History, Object, Op, Reads, Ret, Rng, Role, Shape, Spec, Subject, Writes, handle, object,
@@ -123,12 +123,12 @@ pub fn word_register() -> Subject {
 
 pub fn bounded_register() -> Subject {
     let build = |_| {
-        let register = Arc::new(<BoundedMaxRegister>::default());
+        let register = Arc::new(BoundedMaxRegister::new((1 << BITS) - 1));
         Ok(object(move |_| {
             Ok(open(
                 Arc::clone(&register),
-                |register| [register.read(BITS, &Guard::new())],
-                |register, _, value| register.write(BITS, value, &Guard::new()),
+                |register| [register.read()],
+                |register, _, value| register.write(value).expect("it is in range"),
             ))
         }))
     };
@@ -136,16 +136,37 @@ pub fn bounded_register() -> Subject {
     block::<1>("BoundedMaxRegister", any_value::<1>, steps, build)
 }
 
-/// Its segments have two values.
+/// The public register, with segments of its real size.
+pub fn checked_register() -> Subject {
+    let build = |shape: Shape| {
+        let register = UnboundedMaxRegister::new(shape.writers + shape.scanners, INCREMENT.into())?;
+        Ok(object(move |_| {
+            Ok(open(
+                register.handle()?,
+                |handle| [handle.read()],
+                |handle, _, value| handle.write(value).expect("it is near"),
+            ))
+        }))
+    };
+    let steps = |shape: Shape| {
+        let sizes = bounds::amortized((shape.writers + shape.scanners) as u64, INCREMENT.into());
+        (sizes.register_read(), sizes.register_read() + sizes.register_write())
+    };
+    block::<1>("UnboundedMaxRegister", increments::<1>, steps, build)
+}
+
+/// The inside of an unbounded register, with segments of two values.
 pub fn unbounded_register() -> Subject {
     let build = |shape: Shape| {
-        let register = Arc::new(UnboundedMaxRegister::new(shape.writers, 1)?);
+        let register = Arc::new((Segments::new(shape.writers, 1)?, Garbage::new()));
         Ok(object(move |role| {
             let (Role::Writer(id) | Role::Scanner(id)) = role;
             Ok(open(
                 (Arc::clone(&register), Cursor::default()),
-                |(register, cursor)| [register.read(cursor, &Guard::new())],
-                move |(register, _), _, value| register.write(id, value, &Guard::new()),
+                |(register, cursor)| [register.0.read(cursor, &Guard::new(&register.1))],
+                move |(register, _), _, value| {
+                    register.0.write(id, value, &Guard::new(&register.1));
+                },
             ))
         }))
     };
@@ -153,7 +174,7 @@ pub fn unbounded_register() -> Subject {
         let sizes = bounds::cramped(shape.writers as u64, INCREMENT.into());
         (sizes.register_read(), sizes.register_write())
     };
-    let subject = block::<1>("UnboundedMaxRegister", increments::<1>, steps, build);
+    let subject = block::<1>("Segments", increments::<1>, steps, build);
     Subject { paths: vec!["shut a segment", "evicted an entry", "read the notes"], ..subject }
 }
 

@@ -1,5 +1,8 @@
 //! What the kit's adapters do not reach: views, limits, and the max arrays' refusals.
 
+use std::sync::Mutex;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
 use std::{iter, panic};
 
 use maxarray_snapshot::algorithm::{Algorithm, ReadWrite, Tuned};
@@ -125,4 +128,31 @@ fn an_unbounded_array_checks_its_settings_and_lends_its_handles() {
         handle.update(Side::Right, value).unwrap();
         assert_eq!(handle.scan(), Pair { left: 0, right: value });
     }
+}
+
+#[test]
+fn a_scan_under_a_mutex_runs_no_destructor_that_needs_it() {
+    static LOCK: Mutex<()> = Mutex::new(());
+    static DEADLOCKS: AtomicUsize = AtomicUsize::new(0);
+
+    #[derive(Clone)]
+    struct Locks;
+
+    impl Drop for Locks {
+        fn drop(&mut self) {
+            DEADLOCKS.fetch_add(usize::from(LOCK.try_lock().is_err()), SeqCst);
+        }
+    }
+
+    let _alone = exclusive();
+    let (locking, unrelated) = (Snapshot::new([Locks]).unwrap(), Snapshot::new([7]).unwrap());
+    let mut writer = locking.writer(0).unwrap();
+    (0..64).for_each(|_| writer.store(Locks));
+    let held = LOCK.lock().unwrap();
+    for _ in 0..1000 {
+        assert_eq!(unrelated.scanner().scan()[0], 7);
+        assert_eq!(locking.scanner().scan().len(), 1);
+    }
+    drop(held);
+    assert_eq!(DEADLOCKS.load(SeqCst), 0);
 }

@@ -20,5 +20,6 @@ testkit::suite!(checks, cramped, adapter::cramped::<Tracked>(), sequential histo
 testkit::suite!(checks, word_register, blocks::word_register(), sequential histories);
 testkit::suite!(checks, bounded_register, blocks::bounded_register(), sequential histories);
 testkit::suite!(checks, unbounded_register, blocks::unbounded_register(), sequential histories);
+testkit::suite!(checks, checked_register, blocks::checked_register(), sequential histories);
 testkit::suite!(checks, bounded_array, blocks::bounded_array(), sequential histories);
 testkit::suite!(checks, unbounded_array, blocks::unbounded_array(), sequential histories);

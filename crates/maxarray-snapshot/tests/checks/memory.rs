@@ -106,8 +106,10 @@ fn tuned_has_its_documented_size_and_scans_without_allocating() {
     let (snapshot, built) = alloc::measure(|| Snapshot::new(0..CELLS).unwrap());
     assert!(built.bytes.unsigned_abs() <= CELLS * (62 + size_of::<usize>()), "{built:?}");
     let mut writer = snapshot.writer(7).unwrap();
+    // The first stores also make room for what they replace.
+    (0..100).for_each(|value| writer.store(value));
     let ((), stored) = alloc::measure(|| writer.store(0));
-    // The value and 8 levels, and perhaps a batch for the reclaimer.
+    // The value and 8 levels, and perhaps the end of a grace period.
     assert!((9..=10).contains(&stored.allocations), "{stored:?}");
     let (_, scanned) = alloc::measure(|| snapshot.scanner().scan().iter().count());
     assert_eq!(scanned.allocations, 0);

@@ -35,5 +35,6 @@ testkit::suite!(model, cramped_fixed, fixed(adapter::cramped::<Tracked>()), froz
 testkit::suite!(model, word_register, blocks::word_register(), shuttle frozen flat_out);
 testkit::suite!(model, bounded_register, blocks::bounded_register(), shuttle frozen flat_out);
 testkit::suite!(model, unbounded_register, blocks::unbounded_register(), shuttle frozen flat_out);
+testkit::suite!(model, checked_register, blocks::checked_register(), shuttle);
 testkit::suite!(model, bounded_array, blocks::bounded_array(), shuttle frozen flat_out);
 testkit::suite!(model, unbounded_array, blocks::unbounded_array(), shuttle frozen flat_out);

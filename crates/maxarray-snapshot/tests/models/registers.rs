@@ -1,7 +1,7 @@
 //! The max registers: every short race, and the schedules that break their plausible variants.
 
-use prims::epoch::Guard;
-use prims::max_register::{Cursor, UnboundedMaxRegister};
+use prims::blocks::{Cursor, Segments};
+use prims::{Garbage, Guard};
 use testkit::Op::{Scan, WriteMax};
 use testkit::model::{self, Go};
 use testkit::{Op, Ret, Scenario};
@@ -84,7 +84,8 @@ fn a_reader_that_finds_every_segment_shut_takes_a_note() {
 #[test]
 fn a_fresh_cursor_catches_up_in_a_few_steps() {
     for writers in [1, 2, 3, 4, 100] {
-        let (register, guard) = (UnboundedMaxRegister::new(writers, 3).unwrap(), &Guard::new());
+        let (register, garbage) = (Segments::new(writers, 3).unwrap(), Garbage::new());
+        let guard = &Guard::new(&garbage);
         for value in 0..200 {
             register.write(0, value, guard);
             let (read, cost) = model::count(|| register.read(&mut Cursor::default(), guard));

@@ -14,6 +14,11 @@ for_each_subject!(testkit::models);
 testkit::suite!(model, impatient_u64, impatient::<u64>(), loom shuttle frozen flat_out);
 testkit::suite!(model, impatient_arc, impatient::<Shared>(), shuttle frozen);
 
+// Only these reach the copies that helping makes.
+type Plain = partial_snapshot::Inline<testkit::NeverCloned>;
+testkit::suite!(model, impatient_inline, impatient::<Plain>(), shuttle);
+testkit::suite!(model, read_write_inline, adapter::read_write::<Plain>(), shuttle);
+
 fn impatient<T: testkit::Sample + partial_snapshot::Value>() -> Subject {
     adapter::tuned_as::<T, Impatient>()
 }

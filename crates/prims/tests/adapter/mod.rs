@@ -3,45 +3,29 @@
 
 use std::sync::Arc;
 
-use prims::epoch::Guard;
-use prims::llsc::{Link, LlSc};
-use prims::tagged::WideCas;
+use prims::blocks::{Link, LlSc};
 use prims::{Value, limits};
 use rand::RngExt;
 use testkit::{Op, Reads, Ret, Rng, Role, Sample, Shape, Subject, Values, Writes, handle, object};
 
-/// A link, with what it borrows. The fields drop in order.
-struct Held<T: Value> {
-    link: Link<'static, T>,
-    _guard: Arc<Guard>,
-}
-
-/// One thread's links.
+/// One thread's links, and what they borrow. The fields drop in order.
 struct Links<T: Value> {
-    held: Vec<Option<Held<T>>>,
+    held: Vec<Option<Link<'static, T>>>,
     registers: Arc<[LlSc<T>]>,
 }
-
-// SAFETY: the kit moves a handle only between programs, and every program here ends with the SC of
-// each of its LLs, so no guard is held then.
-unsafe impl<T: Value> Send for Links<T> {}
 
 impl<T: Sample + Value> Links<T> {
     fn run(&mut self, op: &Op, values: &Values) -> Ret {
         match *op {
             Op::LoadLinked(index) => {
-                #[expect(clippy::arc_with_non_send_sync, reason = "unlike a box, it may be moved")]
-                let guard = Arc::new(Guard::new());
-                let link = self.registers[index].load_linked(&guard);
-                // SAFETY: the guard and the registers are on the heap, and outlive the link.
+                let link = self.registers[index].load_linked();
+                // SAFETY: the registers are on the heap, and outlive the link.
                 let link = unsafe { std::mem::transmute::<Link<'_, T>, Link<'static, T>>(link) };
-                let seen = link.value().get().number();
-                self.held[index] = Some(Held { link, _guard: guard });
-                Ret::Value(seen)
+                Ret::Value(self.held[index].insert(link).value().number())
             }
             Op::StoreConditional(index, value) => {
-                let held = self.held[index].take().expect("an SC follows an LL");
-                Ret::Stored(held.link.store_conditional(values.make(value)))
+                let link = self.held[index].take().expect("an SC follows an LL");
+                Ret::Stored(link.store_conditional(values.make(value)))
             }
             _ => unreachable!("{op:?} is not in the workload"),
         }
@@ -60,9 +44,8 @@ fn workload(rng: &mut Rng, shape: Shape, _: Role) -> Vec<Op> {
 /// as wrong as a missed ABA. Every register starts two stores below the wrap of its tag.
 pub fn llsc<T: Sample + Value>() -> Subject {
     let build = |shape: Shape, values: Values| {
-        let wide = WideCas::detect()?;
         let initial = limits::collect_cells(values.initial::<T>(shape), limits::MAX_CELLS)?;
-        let registers: Arc<[_]> = initial.into_iter().map(|value| LlSc::new(value, wide)).collect();
+        let registers: Arc<[_]> = initial.into_iter().map(LlSc::new).collect::<Result<_, _>>()?;
         Ok(object(move |_| {
             let held = registers.iter().map(|_| None).collect();
             let (mut links, values) =

@@ -8,11 +8,8 @@ mod values;
 use std::sync::Arc;
 use std::thread;
 
-use prims::active_set::ActiveSets;
-use prims::epoch::Guard;
-use prims::llsc::LlSc;
+use prims::blocks::{ActiveSet, BitSets, LlSc};
 use prims::slots::Slots;
-use prims::tagged::WideCas;
 use prims::{CachePadded, Error, limits};
 use testkit::Tracked;
 
@@ -23,11 +20,10 @@ testkit::suite!(checks, llsc_arc, adapter::llsc::<Arc<Tracked>>(), sequential hi
 #[test]
 fn llsc_of_a_wide_record_loses_no_store() {
     let _alone = testkit::exclusive();
-    let record = LlSc::new(Arc::new([0_usize; 5]), WideCas::detect().unwrap());
+    let record = LlSc::new(Arc::new([0_usize; 5])).unwrap();
     let attempt = || {
-        let guard = Guard::new();
-        let link = record.load_linked(&guard);
-        let next = link.value().record().map(|word| word + 1);
+        let link = record.load_linked();
+        let next = link.value().map(|word| word + 1);
         link.store_conditional(Arc::new(next))
     };
     let stored: usize = thread::scope(|scope| {
@@ -35,7 +31,7 @@ fn llsc_of_a_wide_record_loses_no_store() {
         (0..6).map(spawn).collect::<Vec<_>>().into_iter().map(|t| t.join().unwrap()).sum()
     });
     assert!(stored >= 5000, "an SC fails only when another succeeds");
-    assert_eq!(*record.load_linked(&Guard::new()).value().record(), [stored; 5]);
+    assert_eq!(**record.load_linked().value(), [stored; 5]);
 }
 
 #[test]
@@ -53,7 +49,7 @@ fn a_slot_keeps_its_state_and_a_lease_outlives_the_slots() {
 /// Members 0, 64 and 199 stay, and their neighbours come and go.
 #[test]
 fn an_active_set_always_shows_those_who_stay() {
-    let sets = ActiveSets::new(2, 200).unwrap();
+    let sets = BitSets::new(2, 200).unwrap();
     let (set, stay, flit) = (sets.get(1), [0, 64, 199], [1, 63, 65, 198]);
     let members = || {
         let mut members = Vec::new();
@@ -79,6 +75,24 @@ fn an_active_set_always_shows_those_who_stay() {
     });
     assert_eq!(members(), stay);
     assert!(!set.is_empty() && sets.get(0).is_empty());
+}
+
+#[test]
+fn a_member_is_in_the_set_once_and_leaves_with_its_slot() {
+    let set = ActiveSet::new(70).unwrap();
+    let mut members: Vec<_> = (0..70).map(|_| set.member().unwrap()).collect();
+    assert_eq!(set.member().err(), Some(Error::NoFreeHandle { role: "member", limit: 70 }));
+    members[0].leave();
+    for index in [3, 3, 69] {
+        members[index].join();
+    }
+    drop(members.pop());
+    let _idle = set.member().unwrap();
+    let mut found = Vec::new();
+    set.for_each(|index| found.push(index));
+    assert_eq!(found, [3]);
+    members[3].leave();
+    assert!(set.is_empty());
 }
 
 #[test]

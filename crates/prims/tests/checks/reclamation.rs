@@ -1,25 +1,55 @@
 //! When replaced values are dropped.
 
 use std::cell::Cell;
-use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Arc, Barrier, Weak};
 use std::thread;
 
-use prims::epoch::Guard;
-use prims::reclaim;
 use prims::register::Register;
-use testkit::{Sample, Tracked, Values, exclusive};
+use prims::{Garbage, Guard, Word, reclaim};
+use testkit::checks::pinned;
+use testkit::{Sample, Tracked, Values, alloc, exclusive};
 
-fn cell(values: &Values) -> Register<Arc<Tracked>> {
-    Register::new(values.make(0))
+/// The smallest object.
+struct Object<T: Word> {
+    cell: Register<T>,
+    garbage: Garbage,
 }
+
+impl<T: Word> Object<T> {
+    fn new(value: T) -> Self {
+        Self { cell: Register::new(value), garbage: Garbage::new() }
+    }
+
+    fn guard(&self) -> Guard<'_> {
+        Guard::new(&self.garbage)
+    }
+
+    fn store(&self, value: T) {
+        self.cell.store_under(value, &self.guard());
+    }
+}
+
+fn object(values: &Values) -> Object<Arc<Tracked>> {
+    Object::new(values.make(0))
+}
+
+fn fill(object: &Object<Arc<Tracked>>, values: &Values, stores: u64) {
+    (1..=stores).for_each(|number| object.store(values.make(number)));
+}
+
+/// What a thread may keep while it writes: those of two periods, and part of a third.
+const IN_FLIGHT: i64 = 3 * 64;
 
 #[test]
 fn a_peeked_value_outlives_its_replacement() {
     let (_alone, values) = (exclusive(), Values::default());
-    let (cell, guard) = (cell(&values), Guard::new());
-    let peeked = cell.peek(&guard).record();
+    let object = object(&values);
+    let guard = object.guard();
+    let peeked = object.cell.peek(&guard).record();
     let overwrite = || {
-        (1..1000).for_each(|number| cell.store(values.make(number)));
+        fill(&object, &values, 999);
         reclaim();
     };
     thread::scope(|scope| scope.spawn(overwrite).join().unwrap());
@@ -30,39 +60,124 @@ fn a_peeked_value_outlives_its_replacement() {
 }
 
 #[test]
-fn a_busy_thread_keeps_only_a_few_batches() {
+fn a_busy_thread_keeps_only_a_few_periods() {
     let (_alone, values) = (exclusive(), Values::default());
-    let cell = cell(&values);
-    for number in 1..20_000 {
-        cell.store(values.make(number));
-        assert!(values.live() <= 4 * 64, "{} values are waiting", values.live());
+    let object = object(&values);
+    for _ in 0..20_000 {
+        fill(&object, &values, 1);
+        assert!(values.live() <= IN_FLIGHT, "{} values are waiting", values.live());
     }
+}
+
+#[test]
+fn threads_that_each_store_once_keep_memory_flat() {
+    let (_alone, values) = (exclusive(), Values::default());
+    let object = object(&values);
+    for _ in 0..200 {
+        thread::scope(|scope| scope.spawn(|| fill(&object, &values, 1)).join().unwrap());
+    }
+    assert!(values.live() <= 8, "{} values are waiting", values.live());
 }
 
 #[test]
 fn a_refused_value_and_a_current_one_are_dropped_at_once() {
     let (_alone, values) = (exclusive(), Values::default());
-    let cell = cell(&values);
-    assert!(cell.compare_exchange(values.make(1), values.make(2)).is_err());
+    let object = object(&values);
+    let (current, new) = (values.make(1), values.make(2));
+    assert!(object.cell.compare_exchange_under(current, new, &object.guard()).is_err());
     assert_eq!(values.live(), 1);
-    drop(cell);
+    drop(object);
     assert_eq!(values.live(), 0);
+}
+
+#[test]
+fn an_object_takes_its_values_along_though_a_thread_is_pinned() {
+    let (_alone, values) = (exclusive(), Values::default());
+    pinned(|| {
+        fill(&object(&values), &values, 100);
+        values.assert_all_dropped();
+    });
+}
+
+#[test]
+fn an_operation_drops_at_most_eight_more_than_it_retires() {
+    let (_alone, values) = (exclusive(), Values::default());
+    let object = object(&values);
+    pinned(|| fill(&object, &values, 10_000));
+    fill(&object, &values, 400);
+    for retired in [0, 1, 2, 100] {
+        let (before, guard) = (values.dropped(), object.guard());
+        object.cell.peek(&guard);
+        (0..retired).for_each(|number| object.cell.store_under(values.make(number), &guard));
+        assert_eq!(values.dropped(), before, "destructors wait for the guard's end");
+        drop(guard);
+        assert_eq!(values.dropped() - before, if retired == 0 { 0 } else { retired + 8 });
+    }
+}
+
+/// Two guards that retire at once need a lane each. Afterwards only one lane is used.
+#[test]
+fn a_backlog_in_an_abandoned_lane_is_worked_off_and_its_room_given_back() {
+    let (_alone, values) = (exclusive(), Values::default());
+    let object = object(&values);
+    let ((), usage) = alloc::measure(|| {
+        let first = object.guard();
+        (0..20_000).for_each(|number| object.cell.store_under(values.make(number), &first));
+        fill(&object, &values, 1);
+        drop(first);
+        fill(&object, &values, 4000);
+    });
+    assert!(values.live() <= IN_FLIGHT, "{} values are waiting", values.live());
+    assert!(usage.bytes < 64 << 10, "{usage:?}");
 }
 
 #[test]
 fn a_late_panic_stays_in_the_reclaimer() {
     let (_alone, values) = (exclusive(), Values::default());
-    let cell = cell(&values);
-    (1..10).for_each(|number| cell.store(values.make(number)));
+    let object = object(&values);
+    pinned(|| fill(&object, &values, 9));
     values.panic_at(3);
     reclaim();
     assert_eq!(values.live(), 1);
 }
 
-/// Each destructor retires another value, and so may set the reclaimer going again.
 #[test]
-fn destructors_that_write_do_not_nest() {
-    struct Writes(Arc<Register<Arc<u8>>>);
+fn a_destructor_that_blocks_holds_nothing_back() {
+    struct Blocks(Option<Arc<Barrier>>);
+
+    impl Drop for Blocks {
+        fn drop(&mut self) {
+            for _ in 0..2 {
+                self.0.as_deref().map(Barrier::wait);
+            }
+        }
+    }
+
+    let (_alone, barrier) = (exclusive(), Arc::new(Barrier::new(2)));
+    let object = Object::new(Arc::new(Blocks(Some(Arc::clone(&barrier)))));
+    let released = AtomicBool::new(false);
+    let waiting = thread::scope(|scope| {
+        scope.spawn(|| {
+            while !released.load(SeqCst) {
+                object.store(Arc::new(Blocks(None)));
+            }
+        });
+        barrier.wait();
+        let last = Arc::downgrade(&object.cell.load());
+        object.store(Arc::new(Blocks(None)));
+        reclaim();
+        released.store(true, SeqCst);
+        let waiting = last.strong_count();
+        barrier.wait();
+        waiting
+    });
+    assert_eq!(waiting, 0);
+}
+
+/// Each destructor retires another value of its kind, and so could start the next.
+#[test]
+fn destructors_that_write_to_their_own_object_do_not_nest() {
+    struct Writes(Weak<Object<Arc<Self>>>);
 
     thread_local! {
         /// How many of those destructors are running, and the most that ever were.
@@ -71,32 +186,80 @@ fn destructors_that_write_do_not_nest() {
 
     impl Drop for Writes {
         fn drop(&mut self) {
-            DEPTH.with(|depth| depth.update(|(now, most)| (now + 1, most.max(now + 1))));
-            self.0.store(Arc::new(0));
-            DEPTH.with(|depth| depth.update(|(now, most)| (now - 1, most)));
+            let (now, most) = DEPTH.get();
+            DEPTH.set((now + 1, most.max(now + 1)));
+            if let Some(object) = self.0.upgrade() {
+                object.store(Arc::new(Self(Weak::clone(&self.0))));
+            }
+            DEPTH.set((now, DEPTH.get().1));
         }
     }
 
     let _alone = exclusive();
-    let log = Arc::new(Register::new(Arc::new(0)));
-    let (cell, pin) = (Register::new(Arc::new(Writes(Arc::clone(&log)))), Guard::new());
-    cell.peek(&pin);
-    (0..5000).for_each(|_| cell.store(Arc::new(Writes(Arc::clone(&log)))));
-    drop(pin);
+    let object = Arc::new_cyclic(|object| Object::new(Arc::new(Writes(Weak::clone(object)))));
+    let store = |_| object.store(Arc::new(Writes(Arc::downgrade(&object))));
+    pinned(|| (0..5000).for_each(store));
+    (0..1000).for_each(store);
+    assert_eq!(DEPTH.get(), (0, 1));
+    // It ends, though there is always more to drop.
     reclaim();
-    assert_eq!((DEPTH.get(), Arc::strong_count(&log)), ((0, 1), 2));
 }
 
 #[test]
-fn one_call_drops_a_backlog_of_many_small_batches() {
-    let (_alone, values) = (exclusive(), Values::default());
-    let (cell, pin) = (cell(&values), Guard::new());
-    cell.peek(&pin);
-    for number in 0..70_000 {
-        cell.store(values.make(number));
-        prims::epoch::flush();
+fn an_object_that_only_destructors_write_to_stays_flat() {
+    struct Logs(Arc<Object<Arc<Tracked>>>, Values);
+
+    impl Drop for Logs {
+        fn drop(&mut self) {
+            fill(&self.0, &self.1, 1);
+        }
     }
-    drop(pin);
+
+    let (_alone, values) = (exclusive(), Values::default());
+    let log = Arc::new(object(&values));
+    let entry = || Arc::new(Logs(Arc::clone(&log), values.clone()));
+    let object = Object::new(entry());
+    (0..5000).for_each(|_| object.store(entry()));
+    assert!(values.live() <= IN_FLIGHT, "{} values are waiting", values.live());
+    reclaim();
+    assert_eq!((values.live(), Arc::strong_count(&log)), (1, 2));
+}
+
+#[test]
+fn one_call_drops_a_large_backlog() {
+    let (_alone, values) = (exclusive(), Values::default());
+    let object = object(&values);
+    pinned(|| fill(&object, &values, 70_000));
     reclaim();
     assert_eq!(values.live(), 1);
+}
+
+/// `Tracked` notices a read after its drop and a second drop, and valgrind the rest.
+#[test]
+fn reclaim_races_with_writers_readers_and_drops() {
+    let (_alone, values) = (exclusive(), Values::default());
+    let (shared, done) = (object(&values), AtomicBool::new(false));
+    let work = || {
+        for _ in 0..300 {
+            fill(&object(&values), &values, 3);
+            fill(&shared, &values, 10);
+            let guard = shared.guard();
+            let peeked = shared.cell.peek(&guard).record();
+            thread::yield_now();
+            assert!((1..=10).contains(&peeked.number()));
+        }
+    };
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            while !done.load(SeqCst) {
+                reclaim();
+                thread::yield_now();
+            }
+        });
+        let results = [(); 4].map(|()| scope.spawn(work)).map(thread::ScopedJoinHandle::join);
+        done.store(true, SeqCst);
+        assert!(results.iter().all(Result::is_ok));
+    });
+    drop(shared);
+    values.assert_all_dropped();
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{self, Ordering::SeqCst};
 
 use prims::register::Register;
-use prims::{Inline, NoUninit};
+use prims::{Garbage, Guard, Inline, NoUninit};
 
 /// All integers share the 64-bit instructions, so each width and sign is held against std's own.
 macro_rules! agree_with_std {
@@ -74,9 +74,10 @@ fn inline_values_of_any_size_and_alignment_come_back() {
 fn arcs_are_compared_by_identity() {
     let _alone = testkit::exclusive();
     let (first, twin) = (Arc::new(()), Arc::new(()));
-    let cell = Register::new(Arc::clone(&first));
-    let found = cell.compare_exchange(Arc::clone(&twin), Arc::new(())).unwrap_err();
+    let (cell, garbage) = (Register::new(Arc::clone(&first)), Garbage::new());
+    let guard = &Guard::new(&garbage);
+    let found = cell.compare_exchange_under(Arc::clone(&twin), Arc::new(()), guard).unwrap_err();
     assert!(Arc::ptr_eq(&found, &first));
-    assert!(cell.compare_exchange(found, Arc::clone(&twin)).is_ok());
+    assert!(cell.compare_exchange_under(found, Arc::clone(&twin), guard).is_ok());
     assert!(Arc::ptr_eq(&cell.load(), &twin));
 }

@@ -11,8 +11,10 @@
 use prims::sync::mark;
 use prims::{Error, limits};
 
-use super::NO_ROW;
 use crate::announce::Announcements;
+
+/// Stands for the current row between scans, and for a writer's before it has announced one.
+pub const NO_ROW: usize = usize::MAX;
 
 pub struct Holds {
     pace: usize,

@@ -15,13 +15,12 @@
 
 mod holds;
 
-use prims::Value;
-use prims::active_set::ones;
-use prims::epoch::Guard;
+use prims::blocks::ones;
 use prims::register::Register;
 use prims::sync::mark;
+use prims::{Garbage, Guard, Value};
 
-use self::holds::Holds;
+use self::holds::{Holds, NO_ROW};
 use crate::algorithm::Tuned;
 use crate::announce::Announcements;
 use crate::engine::{Build, Built, Engine};
@@ -29,9 +28,6 @@ use crate::row::Rows;
 
 /// The cells whose flags share a word.
 const BLOCK: usize = u64::BITS as usize;
-
-/// Stands for the current row between scans, and for a writer's before it has announced one.
-const NO_ROW: usize = usize::MAX;
 
 pub struct MarkedBlocks<T: Value> {
     announcements: Announcements,
@@ -71,22 +67,29 @@ impl<T: Value> Engine<T> for MarkedBlocks<T> {
     type Scanner = Holds;
 
     #[inline]
-    fn save(&self, id: usize, announced: &mut Announced, index: usize, cell: &Register<T>) {
+    fn save(
+        &self,
+        id: usize,
+        announced: &mut Announced,
+        index: usize,
+        cell: &Register<T>,
+        garbage: &Garbage,
+    ) {
         let row = self.announcements.current();
         if row != NO_ROW {
-            self.save_in(row, id, announced, index, cell);
+            self.save_in(row, id, announced, index, cell, garbage);
         }
     }
 
-    fn scan(&self, holds: &mut Holds, live: &[Register<T>], view: &mut [T]) {
+    fn scan(&self, holds: &mut Holds, live: &[Register<T>], view: &mut [T], garbage: &Garbage) {
         let row = holds.choose();
-        self.clear(row, view);
+        self.clear(row, view, &Guard::new(garbage));
         self.announcements.publish(row);
         holds.published(&self.announcements);
-        self.read(row, live, view);
+        self.read(row, live, view, &Guard::new(garbage));
         self.announcements.publish(NO_ROW);
         if T::COUNTED_WORD {
-            self.clear(row, view);
+            self.clear(row, view, &Guard::new(garbage));
         }
     }
 }
@@ -101,6 +104,7 @@ impl<T: Value> MarkedBlocks<T> {
         announced: &mut Announced,
         index: usize,
         cell: &Register<T>,
+        garbage: &Garbage,
     ) {
         let (flags, bit) = (self.flags.at(row, index / BLOCK), 1 << (index % BLOCK));
         let saved = self.values.at(row, index);
@@ -118,11 +122,11 @@ impl<T: Value> MarkedBlocks<T> {
             }
         }
         // The cell is read before its flag, for the reason given at `row::Entry::save`.
-        let guard = Guard::new();
+        let guard = Guard::new(garbage);
         let before = cell.peek(&guard);
         if flags.load() & bit == 0 {
             mark("saving");
-            saved.store(before.get().into());
+            saved.store_under(before.get().into(), &guard);
             // One instruction, as the result is unused. Even as a retry loop it would be bounded:
             // while this writer holds the row, the word gains 64 bits and is cleared once at most.
             flags.fetch_or(bit);
@@ -130,10 +134,9 @@ impl<T: Value> MarkedBlocks<T> {
         }
     }
 
-    fn read(&self, row: usize, live: &[Register<T>], view: &mut [T]) {
-        let guard = Guard::new();
+    fn read(&self, row: usize, live: &[Register<T>], view: &mut [T], guard: &Guard) {
         let copy = |live: &[Register<T>], view: &mut [T]| {
-            live.iter().zip(view).for_each(|(cell, seen)| cell.peek(&guard).copy_to(seen));
+            live.iter().zip(view).for_each(|(cell, seen)| cell.peek(guard).copy_to(seen));
         };
         let (flags, values) = (self.flags.row(row), self.values.row(row));
         let blocks = live.chunks(BLOCK).zip(view.chunks_mut(BLOCK)).zip(flags);
@@ -145,7 +148,7 @@ impl<T: Value> MarkedBlocks<T> {
             }
             for offset in ones(flags.load()) {
                 mark("used a saved value");
-                let saved = values[block * BLOCK + offset].load().into();
+                let saved = values[block * BLOCK + offset].peek(guard).get().into();
                 view[offset] = saved.expect("a value is written before its flag");
             }
         }
@@ -155,7 +158,7 @@ impl<T: Value> MarkedBlocks<T> {
     ///
     /// After a scan, a slow writer may still be saving here. Taking the flags before the values
     /// means that whatever it leaves behind ends up flagged, for the next clearing to find.
-    fn clear(&self, row: usize, fillers: &[T]) {
+    fn clear(&self, row: usize, fillers: &[T], guard: &Guard) {
         for (block, flags) in self.flags.row(row).iter().enumerate() {
             if flags.load() == 0 {
                 continue;
@@ -164,7 +167,7 @@ impl<T: Value> MarkedBlocks<T> {
             let saved = flags.swap(0);
             if T::COUNTED_WORD {
                 for index in ones(saved).map(|offset| block * BLOCK + offset) {
-                    self.values.at(row, index).store(fillers[index].blank_word());
+                    self.values.at(row, index).store_under(fillers[index].blank_word(), guard);
                 }
             }
         }

@@ -112,3 +112,34 @@ fn every_type_crosses_threads_and_prints() {
     assert_eq!(printed(&scanner), "Scanner { len: 2, .. }");
     assert_eq!(printed(&CSnap::new([0.5]).unwrap()), "CSnap { len: 1 }");
 }
+
+/// A scan or a store that flushed the default collector would run the next destructors from inside
+/// this one, and overflow the stack.
+#[test]
+fn another_librarys_destructors_can_store_without_nesting() {
+    struct Stores(CSnap<Arc<u8>>);
+
+    impl Drop for Stores {
+        fn drop(&mut self) {
+            self.0.store(0, Arc::new(1));
+        }
+    }
+
+    let _alone = testkit::exclusive();
+    let (cells, left) = (CSnap::new([Arc::new(0)]).unwrap(), Arc::new(()));
+    let guard = crossbeam_epoch::pin();
+    for _ in 0..100_000 {
+        let deferred = (Stores(cells.clone()), Arc::clone(&left));
+        guard.defer(move || drop(deferred));
+    }
+    guard.flush();
+    drop(guard);
+    let flush = || {
+        for _ in (0..100_000).take_while(|_| Arc::strong_count(&left) > 1) {
+            crossbeam_epoch::pin().flush();
+        }
+    };
+    let small_stack = thread::Builder::new().stack_size(256 << 10);
+    thread::scope(|scope| small_stack.spawn_scoped(scope, flush).unwrap().join().unwrap());
+    assert_eq!((Arc::strong_count(&left), *cells.load(0)), (1, 1));
+}

@@ -1,20 +1,16 @@
-//! Sizes past the limits, indices past the end, and values that panic.
+//! Sizes past the limits, and indices past the end.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Arc;
 
 use prims::Error;
-use prims::epoch::Guard;
-use prims::register::Register;
-use rand::SeedableRng;
 
-use super::assert_usable;
+use super::reading::assert_usable;
 use crate::alloc;
 use crate::op::Op;
-use crate::settings::{exclusive, seed};
-use crate::subject::{Reads, Role, Shape, Subject, Writes};
+use crate::settings::exclusive;
+use crate::shape::{Role, Shape};
+use crate::subject::{Reads, Subject, Writes};
 use crate::values::Values;
-use crate::workload::Rng;
 
 /// Absurd sizes and scarce memory must give an error, and the smallest and large sizes an object.
 pub fn limits(subject: &Subject) {
@@ -101,59 +97,5 @@ pub fn bad_index(subject: &Subject) {
     }
     assert_usable(subject, shape, &mut processes);
     drop((object, processes));
-    values.assert_all_dropped();
-}
-
-/// Makes each clone or drop of a run panic in turn. Afterwards every handle must work, and every
-/// value must be dropped exactly once. With inline values nothing can panic.
-pub fn panics(subject: &Subject) {
-    let _alone = exclusive();
-    let shape = subject.shape(3, 2, 2);
-    let roles: Vec<Role> = shape.roles().collect();
-    for nth in 1..=150 {
-        let mut rng = Rng::seed_from_u64(seed());
-        let values = Values::default();
-        let (object, mut processes) = subject.open(shape, &values);
-        values.panic_at(nth);
-        for thread in (0..roles.len()).cycle().take(80) {
-            for op in subject.program(&mut rng, shape, roles[thread], 1) {
-                let run = panic::catch_unwind(AssertUnwindSafe(|| processes[thread].run(&op)));
-                if let Err(payload) = run {
-                    let burnt = payload.downcast_ref() == Some(&"the fuse burnt down");
-                    assert!(burnt, "{subject:?}: {op:?} panicked of its own accord");
-                }
-            }
-        }
-        // A late destructor's panic must stay inside the reclaimer.
-        prims::reclaim();
-        let all_tried = values.armed();
-        values.panic_at(0);
-        assert_usable(subject, shape, &mut processes);
-        drop((object, processes));
-        values.assert_all_dropped();
-        if all_tried {
-            break;
-        }
-    }
-}
-
-/// Leaves all the garbage of a run to the reclaimer, and then has every destructor panic. Two in one
-/// retired record would abort the process.
-pub fn late_panics(subject: &Subject) {
-    let _alone = exclusive();
-    let (shape, values) = (subject.shape(3, 3, 2), Values::default());
-    let (holder, pin) = (Register::new(Arc::new(())), Guard::new());
-    holder.peek(&pin);
-    let (object, mut processes) = subject.open(shape, &values);
-    let mut rng = Rng::seed_from_u64(seed());
-    for _ in 0..20 {
-        for (role, process) in shape.roles().zip(&mut processes) {
-            for op in subject.program(&mut rng, shape, role, 1) {
-                process.run(&op);
-            }
-        }
-    }
-    drop((object, processes, pin));
-    values.panic_always();
     values.assert_all_dropped();
 }

@@ -7,11 +7,12 @@ use std::thread;
 use prims::Error;
 use rayon::prelude::*;
 
+use super::reading::{assert_usable, cells};
 use super::stress::in_parallel;
-use super::{assert_usable, cells};
 use crate::op::Ret;
 use crate::settings::exclusive;
-use crate::subject::{Handle, Object, Process, Role, Shape, Subject};
+use crate::shape::{Role, Shape};
+use crate::subject::{Handle, Object, Process, Subject};
 use crate::values::Values;
 
 /// One short-lived task: takes a handle if there is one, uses it, and drops it.
@@ -82,11 +83,7 @@ pub fn runtimes(subject: &Subject) {
 
     let pool = rayon::ThreadPoolBuilder::new().num_threads(4);
     let work = || (0..tasks).into_par_iter().for_each(|n| task(subject, shape, &object, n));
-    let worker = |worker: rayon::ThreadBuilder| {
-        worker.run();
-        prims::reclaim();
-    };
-    pool.build_scoped(worker, |pool| pool.install(work)).expect("rayon starts");
+    pool.build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work)).expect("rayon starts");
 
     let mut runtime = tokio::runtime::Builder::new_multi_thread();
     let runtime = runtime.worker_threads(4).build().expect("tokio starts");

@@ -5,7 +5,7 @@ use crate::settings::exclusive;
 use crate::subject::Subject;
 use crate::values::Values;
 
-/// Room for the reclaimer's few batches in flight. A leak of 8 bytes per write is above it.
+/// Room for the few replaced values that wait. A leak of 8 bytes per write is above it.
 const SLACK: isize = 512 << 10;
 
 /// Compares the memory in use after 20,000 writes and after ten times as many, without help from

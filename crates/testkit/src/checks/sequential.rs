@@ -5,10 +5,10 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rand::SeedableRng;
 
 use crate::history::{Cost, Event, History};
-use crate::settings::{exclusive, seed};
-use crate::subject::{Role, Subject};
+use crate::settings::{Rng, exclusive, seed};
+use crate::shape::Role;
+use crate::subject::Subject;
 use crate::values::Values;
-use crate::workload::Rng;
 
 /// Runs random sequences, with handles dropped and taken again, on shapes from one cell up to
 /// several blocks of 64. Every value must be dropped exactly once by the end.

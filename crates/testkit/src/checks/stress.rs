@@ -7,14 +7,14 @@ use std::thread;
 
 use rand::SeedableRng;
 
-use super::{cells, in_step};
+use super::reading::{cells, in_step};
 use crate::history::{Cost, Event, History};
 use crate::op::{Op, Ret};
 use crate::scenario::Scenario;
-use crate::settings::{exclusive, seed};
-use crate::subject::{Process, Reads, Shape, Subject, Writes};
+use crate::settings::{Rng, exclusive, seed};
+use crate::shape::Shape;
+use crate::subject::{Process, Reads, Subject, Writes};
 use crate::values::Values;
-use crate::workload::Rng;
 
 /// Runs random scenarios on real threads, and judges each whole history.
 pub fn histories(subject: &Subject) {

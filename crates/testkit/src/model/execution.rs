@@ -19,7 +19,8 @@ use super::reclaimer::Reclaimer;
 use crate::history::{Cost, Event, History};
 use crate::op::Op;
 use crate::scenario::Scenario;
-use crate::subject::{Process, Shape, Subject};
+use crate::shape::Shape;
+use crate::subject::{Process, Subject};
 use crate::values::Values;
 
 /// The stack of a model thread, in bytes.

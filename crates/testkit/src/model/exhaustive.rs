@@ -16,7 +16,8 @@ use loom::model::Builder;
 use loom::sync::atomic::{AtomicUsize, Ordering};
 
 use super::execution::{self, Execution, Job, Switch};
-use super::report::{Failure, report};
+use super::failure::Failure;
+use super::report::report;
 use super::tally::Tally;
 use crate::op::Op;
 use crate::scenario::Scenario;
@@ -54,7 +55,7 @@ pub fn try_loom(
     scenario: &Scenario,
     preemptions: Option<usize>,
 ) -> Result<Tally, Failure> {
-    super::random::keep_panics_readable();
+    super::runner::keep_panics_readable();
     let mut builder = Builder::new();
     // loom reads these from the environment, and reports success when they cut it short.
     builder.preemption_bound = None;

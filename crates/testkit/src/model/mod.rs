@@ -9,10 +9,13 @@
 
 mod execution;
 mod exhaustive;
+mod failure;
+mod go;
 mod progress;
 mod random;
 mod reclaimer;
 mod report;
+mod runner;
 mod script;
 mod solo;
 mod stall;
@@ -20,10 +23,12 @@ mod steps;
 mod tally;
 
 pub use exhaustive::{loom, loom_on, try_loom};
+pub use failure::Failure;
+pub use go::Go;
 pub use progress::{flat_out, frozen, frozen_on, try_flat_out, try_frozen};
 pub use random::{Strategy, shuttle, shuttle_on, try_shuttle};
-pub use report::{Failure, report};
-pub use script::{Go, script, sweep, try_script};
+pub use report::report;
+pub use script::{script, sweep, try_script};
 pub use solo::{count, interrupt};
 pub use stall::stalls;
 pub use steps::steps;

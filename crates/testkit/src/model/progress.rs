@@ -2,14 +2,15 @@
 
 use rand::SeedableRng;
 
-use super::report::{Failure, report};
-use super::script::{self, Go};
+use super::failure::Failure;
+use super::go::Go;
+use super::report::report;
+use super::script;
 use super::tally::Tally;
 use crate::op::Op;
 use crate::scenario::Scenario;
-use crate::settings::seed;
+use crate::settings::{Rng, seed};
 use crate::subject::Subject;
-use crate::workload::Rng;
 
 /// (cells, writers, scanners): fewer, as many and more cells than writers, and no divisor of them.
 const SHAPES: [(usize, usize, usize); 5] = [(1, 1, 1), (2, 2, 2), (2, 3, 1), (3, 5, 2), (5, 2, 1)];

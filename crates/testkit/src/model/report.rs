@@ -1,55 +1,14 @@
-//! The rows that `cargo xtask` turns into tables, and the text of a failure.
+//! The rows that `cargo xtask` turns into tables.
 
+use std::env;
 use std::fmt::{self, Write as _};
 use std::fs::OpenOptions;
 use std::io::Write as _;
-use std::{env, thread};
 
+use super::failure::Failure;
 use super::tally::Tally;
-use crate::history::History;
-use crate::settings::{deep, seed};
+use crate::settings::package;
 use crate::subject::Subject;
-
-/// Why a model did not pass.
-#[derive(Debug)]
-pub struct Failure {
-    /// The reason.
-    pub why: String,
-    /// The finished operations of the failing execution.
-    pub history: History,
-    pub(super) schedule: Vec<(usize, u64)>,
-    pub(super) executions: u64,
-}
-
-impl Failure {
-    /// A failure of the search as a whole.
-    pub(super) fn new(why: impl Into<String>, executions: u64) -> Self {
-        Self { why: why.into(), history: History::default(), schedule: Vec::new(), executions }
-    }
-
-    /// The failing schedule as a script.
-    pub fn script(&self) -> Vec<super::Go> {
-        self.schedule.iter().map(|&(thread, steps)| super::Go::Steps(thread, steps)).collect()
-    }
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", self.why)?;
-        if !self.schedule.is_empty() {
-            writeln!(f, "{}schedule: {:?}", self.history, self.script())?;
-        }
-        write!(f, "replay: cargo xtask model-check {} --seed {}", package(), seed())?;
-        if let Some(test) = thread::current().name().filter(|&name| name != "main") {
-            write!(f, " --only {test}")?;
-        }
-        f.write_str(if deep() { " --deep" } else { "" })
-    }
-}
-
-fn package() -> String {
-    env::var("CARGO_PKG_NAME").unwrap_or_default()
-}
 
 /// Adds a row for `result` to the table, and panics if it is a failure.
 #[track_caller]

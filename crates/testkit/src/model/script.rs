@@ -6,50 +6,15 @@ use std::rc::Rc;
 
 use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
 
-use super::execution::{self, Outcome, Progress};
-use super::random;
-use super::report::{Failure, report};
+use super::execution::{self, Outcome};
+use super::failure::Failure;
+use super::go::Go;
+use super::report::report;
+use super::runner;
 use super::tally::Tally;
 use crate::history::History;
 use crate::scenario::Scenario;
 use crate::subject::Subject;
-
-/// One line of a script: a thread runs alone, and then waits just before its next step.
-///
-/// When the script is over, the unfinished threads run to their ends, lowest number first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Go {
-    /// The thread takes this many steps, or all that it has left.
-    Steps(usize, u64),
-    /// The thread returns from this many operations, or all that it has left.
-    Ops(usize, u64),
-    /// The thread runs until it next passes this mark. It is a failure if it never does.
-    Until(usize, &'static str),
-    /// The thread runs to its end.
-    Finish(usize),
-}
-
-impl Go {
-    fn thread(self) -> usize {
-        let (Self::Steps(thread, _)
-        | Self::Ops(thread, _)
-        | Self::Until(thread, _)
-        | Self::Finish(thread)) = self;
-        thread
-    }
-
-    /// What this line counts, and by how much it must rise.
-    fn measure(self, progress: &Progress) -> (u64, u64) {
-        match self {
-            Self::Steps(_, steps) => (progress.steps, steps),
-            Self::Ops(_, ops) => (progress.ops, ops),
-            Self::Until(_, label) => {
-                (progress.marks.iter().filter(|&&mark| mark == label).count() as u64, 1)
-            }
-            Self::Finish(_) => (0, 1),
-        }
-    }
-}
 
 /// Runs one script, and returns its history for further assertions.
 #[track_caller]
@@ -115,7 +80,7 @@ pub(super) fn run(subject: &Subject, scenario: &Scenario, scripts: Vec<Vec<Go>>)
         goal: None,
         missed: Rc::clone(&missed),
     };
-    let mut outcomes = random::run(subject, scenario, scheduler);
+    let mut outcomes = runner::run(subject, scenario, scheduler);
     for (outcome, missed) in outcomes.iter_mut().zip(missed.take()) {
         let stale = missed.map(|line| format!("the thread ended before {line:?}"));
         outcome.fault = outcome.fault.take().or(stale);

@@ -6,7 +6,8 @@ use crate::alloc;
 use crate::checks::in_step;
 use crate::op::{Op, Ret};
 use crate::settings::exclusive;
-use crate::subject::{Process, Reads, Shape, Subject};
+use crate::shape::Shape;
+use crate::subject::{Process, Reads, Subject};
 use crate::values::Values;
 
 const SCANS: u64 = 100_000;

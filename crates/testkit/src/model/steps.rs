@@ -5,14 +5,15 @@ use std::env;
 use rand::{RngExt, SeedableRng};
 use shuttle::scheduler::RandomScheduler;
 
+use super::execution::Outcome;
+use super::go::Go;
 use super::report::row;
-use super::script::{self, Go};
-use super::{execution::Outcome, random};
+use super::runner;
+use super::script;
 use crate::op::Op;
 use crate::scenario::Scenario;
-use crate::settings::{deep, seed};
+use crate::settings::{Rng, deep, seed};
 use crate::subject::{Reads, Subject};
-use crate::workload::Rng;
 
 /// The cells of an object whose writers do not each own one.
 const CELLS: usize = 64;
@@ -34,7 +35,7 @@ pub fn steps(subject: &Subject) {
         let in_turn = (0..100).flat_map(|_| scenario.active().map(|thread| Go::Ops(thread, 1)));
         let alone = script::run(subject, &scenario, vec![in_turn.collect()]).remove(0);
         let raced =
-            random::run(subject, &scenario, RandomScheduler::new_from_seed(seed(), 1)).remove(0);
+            runner::run(subject, &scenario, RandomScheduler::new_from_seed(seed(), 1)).remove(0);
         for outcome in [&alone, &raced] {
             assert_eq!(outcome.fault, None, "{subject:?} with n = {n}");
         }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::execution::Outcome;
-use super::report::Failure;
+use super::failure::Failure;
 use crate::history::{Event, History};
 use crate::op::{Op, Ret};
 use crate::subject::Subject;

@@ -4,11 +4,10 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use crate::dropping::drop_in_turn;
-use crate::epoch::{self, Guard};
+use super::variance::Invariant;
+use crate::reclaim::{Guard, Peek, Pin, drop_in_turn};
 use crate::sync::Atomic64;
-use crate::value::Integer;
-use crate::word::{Invariant, Peek, Word};
+use crate::value::{Integer, Word};
 
 /// A sequentially consistent register. Each method takes one step.
 ///
@@ -22,7 +21,6 @@ pub struct Register<T: Word> {
 impl<T: Word> Register<T> {
     /// A register that holds `value`.
     pub fn new(value: T) -> Self {
-        epoch::prepare::<T>();
         Self { bits: Atomic64::new(value.into_word()), value: PhantomData }
     }
 
@@ -38,7 +36,9 @@ impl<T: Word> Register<T> {
     /// Reads the value.
     #[inline]
     pub fn load(&self) -> T {
-        self.peek(&Guard::new()).get()
+        let _pin = T::COUNTED_WORD.then(Pin::new);
+        // SAFETY: as in `peek`.
+        unsafe { Peek::new(self.bits.load()) }.get()
     }
 
     /// Hints that a write is coming, so that several cache misses can overlap. It takes no step.
@@ -49,11 +49,12 @@ impl<T: Word> Register<T> {
 
     /// Writes the value.
     #[inline]
-    pub fn store(&self, value: T) {
+    pub fn store_under(&self, value: T, guard: &Guard) {
         if T::COUNTED_WORD {
+            guard.protect::<T>();
             let old = self.bits.overwrite(value.into_word());
             // SAFETY: the bits have left the register, and their count is now ours.
-            Guard::new().retire(unsafe { T::from_word(old) });
+            unsafe { guard.retire::<T>(old) };
         } else {
             self.bits.store(value.into_word());
         }
@@ -61,13 +62,15 @@ impl<T: Word> Register<T> {
 
     /// Writes the value and returns the one before.
     #[inline]
-    pub fn swap(&self, value: T) -> T {
-        // SAFETY: the bits have left the register, and their count is now ours.
-        let old = unsafe { T::from_word(self.bits.swap(value.into_word())) };
-        // The caller gets a count of its own, since readers may still rely on the register's.
-        let result = old.clone();
-        Guard::new().retire(old);
-        result
+    pub fn swap_under(&self, value: T, guard: &Guard) -> T {
+        guard.protect::<T>();
+        let old = self.bits.swap(value.into_word());
+        // SAFETY: the bits have left the register, and their count is now ours. Readers may still
+        // rely on that count, so the caller gets another, which the pin allows.
+        unsafe {
+            guard.retire::<T>(old);
+            Peek::new(old).get()
+        }
     }
 
     /// Writes `new` if the register holds `current`. It never fails spuriously.
@@ -76,9 +79,8 @@ impl<T: Word> Register<T> {
     ///
     /// Returns the value found, if it was another.
     #[inline]
-    pub fn compare_exchange(&self, current: T, new: T) -> Result<T, T> {
-        let guard = Guard::new();
-        match self.exchange(current.word_bits(), new, &guard) {
+    pub fn compare_exchange_under(&self, current: T, new: T, guard: &Guard) -> Result<T, T> {
+        match self.exchange(current.word_bits(), new, guard) {
             Ok(()) => Ok(current),
             Err(found) => {
                 // First, since Rust leaks a return value if a local's destructor then panics.
@@ -111,7 +113,7 @@ impl<T: Word> Register<T> {
         match self.bits.compare_exchange(current, new) {
             Ok(old) => {
                 // SAFETY: the bits have left the register, and their count is now ours.
-                guard.retire(unsafe { T::from_word(old) });
+                unsafe { guard.retire::<T>(old) };
                 Ok(())
             }
             Err(found) => {
@@ -120,6 +122,36 @@ impl<T: Word> Register<T> {
                 // SAFETY: a failed exchange is a load under the pin, as in `peek`.
                 Err(unsafe { Peek::new(found) })
             }
+        }
+    }
+}
+
+/// An inline value needs no guard.
+impl<T: Word + Copy> Register<T> {
+    /// Writes the value.
+    #[inline]
+    pub fn store(&self, value: T) {
+        self.bits.store(value.into_word());
+    }
+
+    /// Writes the value and returns the one before.
+    #[inline]
+    pub fn swap(&self, value: T) -> T {
+        // SAFETY: the bits were in the register, and own nothing.
+        unsafe { T::from_word(self.bits.swap(value.into_word())) }
+    }
+
+    /// Writes `new` if the register holds the bits of `current`. It never fails spuriously.
+    ///
+    /// # Errors
+    ///
+    /// Returns the value found, if it was another.
+    #[inline]
+    pub fn compare_exchange(&self, current: T, new: T) -> Result<T, T> {
+        match self.bits.compare_exchange(current.word_bits(), new.into_word()) {
+            Ok(_) => Ok(current),
+            // SAFETY: the bits were in the register, and own nothing.
+            Err(found) => Err(unsafe { T::from_word(found) }),
         }
     }
 }

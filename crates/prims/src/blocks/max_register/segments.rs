@@ -13,12 +13,12 @@
 //!   and a ring of two segments is enough: an overtaken segment is a shut one.
 //! - A note is a value that the register had, and is written before its segment is shut.
 
-use super::BoundedMaxRegister;
-use crate::epoch::Guard;
+use super::switch_tree::SwitchTree;
+use crate::blocks::ring::Ring;
 use crate::error::Error;
 use crate::limits;
+use crate::reclaim::Guard;
 use crate::register::Register;
-use crate::ring::Ring;
 use crate::sync::mark;
 
 /// A max register for a fixed number of writers and any number of readers.
@@ -27,17 +27,17 @@ use crate::sync::mark;
 /// writers and increments of at most L, segments of n·L values make each operation take
 /// O(log(n·L)) amortized steps.
 #[derive(Debug)]
-pub struct UnboundedMaxRegister {
+pub struct Segments {
     /// A segment has 2^`bits` values.
     bits: u32,
-    segments: Ring<Segment>,
+    ring: Ring<Segment>,
     /// One for each writer.
     notes: Box<[Register<u64>]>,
 }
 
 #[derive(Debug, Default)]
 struct Segment {
-    offset: BoundedMaxRegister,
+    offset: SwitchTree,
     shut: Register<bool>,
 }
 
@@ -45,7 +45,13 @@ struct Segment {
 #[derive(Debug, Default)]
 pub struct Cursor(u64);
 
-impl UnboundedMaxRegister {
+impl Segments {
+    /// The fewest bits, and at least one, for a segment of this many values.
+    #[must_use]
+    pub fn bits_for(values: usize) -> u32 {
+        values.max(2).next_power_of_two().ilog2()
+    }
+
     /// A register for the writers `0..writers`, with segments of 2^`bits` values.
     ///
     /// # Errors
@@ -53,7 +59,7 @@ impl UnboundedMaxRegister {
     /// [`Error::OutOfMemory`].
     pub fn new(writers: usize, bits: u32) -> Result<Self, Error> {
         let notes = limits::array(writers, |_| Register::new(0))?;
-        Ok(Self { bits, segments: Ring::new(2, Segment::default())?, notes })
+        Ok(Self { bits, ring: Ring::new(2, Segment::default())?, notes })
     }
 
     /// Raises the register to `value`, in at most 6·`bits` + 9 steps.
@@ -64,14 +70,12 @@ impl UnboundedMaxRegister {
     #[doc(alias = "WriteMax")]
     pub fn write(&self, writer: usize, value: u64, guard: &Guard) {
         let index = value >> self.bits;
-        let segment = self.segments.get_or_create(index, guard, |_| Segment::default());
+        let segment = self.ring.get_or_create(index, guard, |_| Segment::default());
         let Some(segment) = segment.ok().filter(|segment| !segment.shut.load()) else { return };
         segment.offset.write(self.bits, value, guard);
 
         let Some(index) = index.checked_sub(1) else { return };
-        if let Ok(before) = self.segments.get(index, guard)
-            && !before.shut.load()
-        {
+        if let Some(before) = self.ring.get(index, guard).ok().filter(|s| !s.shut.load()) {
             let last = self.value(index, before, guard);
             if !before.shut.load() {
                 self.notes[writer].store(last);
@@ -107,7 +111,7 @@ impl UnboundedMaxRegister {
     /// Reads the segment at the cursor if it is open, and otherwise moves the cursor on.
     #[inline]
     fn try_read(&self, Cursor(index): &mut Cursor, guard: &Guard) -> Option<u64> {
-        match self.segments.get(*index, guard) {
+        match self.ring.get(*index, guard) {
             Ok(segment) if !segment.shut.load() => return Some(self.value(*index, segment, guard)),
             Ok(_) => *index += 1,
             Err(later) => *index = later.index - 1,

@@ -5,9 +5,9 @@
 //! could succeed only if exactly 2^64 stores passed while it was held. An SC never fails
 //! spuriously, and a thread may hold any number of links, to any registers.
 
-use crate::epoch::Guard;
-use crate::tagged::{Tagged, TaggedRegister, WideCas};
-use crate::word::{Peek, Word};
+use super::tagged::{Tagged, TaggedRegister, WideCas};
+use crate::reclaim::{Guard, Peek};
+use crate::value::Word;
 
 /// An LL/SC register. Each operation takes one step.
 ///
@@ -27,6 +27,12 @@ impl<T: Word> LlSc<T> {
     #[doc(alias = "LL")]
     pub fn load_linked<'a>(&'a self, guard: &'a Guard) -> Link<'a, T> {
         Link { register: &self.0, seen: self.0.peek(guard) }
+    }
+
+    /// The link of an earlier LL, remade from its version and a copy of its value. It takes no step.
+    #[inline]
+    pub(crate) fn relink<'a>(&'a self, value: &'a T, version: u64) -> Link<'a, T> {
+        Link { register: &self.0, seen: Tagged { value: Peek::of(value), tag: version } }
     }
 }
 
@@ -48,7 +54,13 @@ impl<'a, T: Word> Link<'a, T> {
     /// Writes `value` unless an SC has succeeded since the LL, and says whether it did.
     #[inline]
     #[doc(alias = "SC")]
-    pub fn store_conditional(self, value: T) -> bool {
-        self.register.replace(self.seen, value, self.seen.tag.wrapping_add(1))
+    pub fn store_conditional(self, value: T, guard: &Guard) -> bool {
+        self.register.replace(self.seen, value, self.seen.tag.wrapping_add(1), guard)
+    }
+
+    /// The version that the LL read.
+    #[inline]
+    pub(crate) fn version(&self) -> u64 {
+        self.seen.tag
     }
 }

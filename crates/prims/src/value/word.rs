@@ -3,37 +3,16 @@
 //! A plain value is its own bits. An `Arc` is its address, and the register owns one count of it.
 #![expect(unsafe_code, reason = "turns bits back into values")]
 
-use std::fmt;
-use std::marker::PhantomData;
-use std::mem::ManuallyDrop;
 use std::ptr;
 use std::sync::Arc;
 
 use bytemuck::NoUninit;
 
-use crate::epoch::Guard;
-use crate::value::Inline;
+use super::inline::Inline;
 
 mod sealed {
     pub trait Sealed {}
 }
-
-/// Marks a register as owning a `T` that can be replaced through `&self`. Like a `Cell`, it must not
-/// pass for a register of a supertype, which `'static` alone does not rule out:
-///
-/// ```
-/// # use {prims::register::Register, std::sync::Arc};
-/// fn same(cell: &Register<Arc<fn(&str)>>) -> &Register<Arc<fn(&str)>> { cell }
-/// ```
-/// ```compile_fail,E0308
-/// # use {prims::register::Register, std::sync::Arc};
-/// fn wider(cell: &Register<Arc<fn(&str)>>) -> &Register<Arc<fn(&'static str)>> { cell }
-/// ```
-/// ```compile_fail,E0308
-/// # use {prims::llsc::LlSc, std::sync::Arc};
-/// fn wider(cell: &LlSc<Arc<fn(&str)>>) -> &LlSc<Arc<fn(&'static str)>> { cell }
-/// ```
-pub(crate) type Invariant<T> = PhantomData<(T, fn(T) -> T)>;
 
 /// Anything that a register can hold: each [`Value`](crate::Value), and `Option<Arc<T>>`.
 ///
@@ -62,6 +41,20 @@ pub trait Word: sealed::Sealed + Clone + Send + Sync + 'static {
     /// bits), and what they own is still alive. The result may be dropped only by their owner.
     #[doc(hidden)]
     unsafe fn from_word(bits: u64) -> Self;
+
+    /// A clone that runs no code of the user's, and so cannot panic. `Inline<T>`'s own `clone`
+    /// calls `T`'s, so the algorithms must copy values with this.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    fn copy_word(&self) -> Self {
+        if Self::COUNTED_WORD {
+            self.clone()
+        } else {
+            // SAFETY: a plain value's bits are those of `into_word`, and own nothing.
+            unsafe { Self::from_word(self.word_bits()) }
+        }
+    }
 }
 
 /// Integers sit in the top bits, so that 64-bit arithmetic wraps and compares as theirs does.
@@ -119,7 +112,7 @@ unsafe impl<T: NoUninit> NoUninit for Inline<T> {}
 
 /// The pointer that an `Arc`'s bits stand for.
 #[expect(clippy::cast_possible_truncation, reason = "the bits came from a `usize`")]
-fn pointer<T>(bits: u64) -> *const T {
+pub(crate) fn pointer<T>(bits: u64) -> *const T {
     ptr::with_exposed_provenance(bits as usize)
 }
 
@@ -164,87 +157,5 @@ impl<T: Send + Sync + 'static> Word for Option<Arc<T>> {
     unsafe fn from_word(bits: u64) -> Self {
         // SAFETY: no `Arc` is at address 0, so other bits came from `Arc::into_word`.
         (bits != 0).then(|| unsafe { Arc::from_word(bits) })
-    }
-}
-
-/// A value seen in a register, borrowed without touching its reference count.
-///
-/// Two peeks are equal when they saw the same bits, which for an `Arc` is the same allocation.
-pub struct Peek<'a, T> {
-    bits: u64,
-    borrow: PhantomData<(&'a T, &'a Guard)>,
-}
-
-impl<T: Word> Peek<'_, T> {
-    /// # Safety
-    ///
-    /// `bits` are valid for `T::from_word` for as long as the peek lives.
-    #[inline]
-    pub(crate) unsafe fn new(bits: u64) -> Self {
-        Self { bits, borrow: PhantomData }
-    }
-
-    #[inline]
-    pub(crate) fn bits(self) -> u64 {
-        self.bits
-    }
-
-    /// A copy of the value to keep.
-    #[inline]
-    #[must_use]
-    pub fn get(self) -> T {
-        // SAFETY: the bits are valid by `new`, and the borrowed value is never dropped.
-        let borrowed = ManuallyDrop::new(unsafe { T::from_word(self.bits) });
-        T::clone(&borrowed)
-    }
-
-    /// `*target = self.get()`, but an `Arc` that is there already keeps its count untouched.
-    #[inline]
-    pub fn copy_to(self, target: &mut T) {
-        if !T::COUNTED_WORD || target.word_bits() != self.bits {
-            *target = self.get();
-        }
-    }
-}
-
-impl<'a, R: Send + Sync + 'static> Peek<'a, Arc<R>> {
-    /// The record behind the pointer.
-    #[inline]
-    #[must_use]
-    pub fn record(self) -> &'a R {
-        // SAFETY: by `new`, a count of this `Arc` is held for `'a`.
-        unsafe { &*pointer(self.bits) }
-    }
-}
-
-impl<'a, R: Send + Sync + 'static> Peek<'a, Option<Arc<R>>> {
-    /// The record behind the pointer, if there is one.
-    #[inline]
-    #[must_use]
-    pub fn record(self) -> Option<&'a R> {
-        // SAFETY: the pointer is null, or by `new` a count of its `Arc` is held for `'a`.
-        unsafe { pointer::<R>(self.bits).as_ref() }
-    }
-}
-
-impl<T> Clone for Peek<'_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Peek<'_, T> {}
-
-impl<T> PartialEq for Peek<'_, T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.bits == other.bits
-    }
-}
-
-impl<T> Eq for Peek<'_, T> {}
-
-impl<T> fmt::Debug for Peek<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Peek({:#x})", self.bits)
     }
 }

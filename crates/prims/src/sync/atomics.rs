@@ -1,96 +1,13 @@
-//! The only place where shared memory is touched, and so the only place where a model checker
-//! comes in.
-//!
-//! Each method of `Atomic64` and `Atomic128` is one *step*. A build with
-//! `--cfg snapshot_model` tells the thread's `Checker` before each step, and the checker may run
-//! other model threads first. The access itself is the same in both builds.
+//! The sequentially consistent words. Each access is one step.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicI64, AtomicU64};
 
+use bytemuck::cast;
 use portable_atomic::AtomicU128;
 
-use crate::arch::{self, WideLoads};
-
-/// What a step does to its register.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Access {
-    /// A load.
-    Read,
-    /// A store.
-    Write,
-    /// A read-modify-write, whether or not it changes anything.
-    Update,
-}
-
-/// Names a point in an algorithm, so that a model can stop a thread there or check that the path
-/// was taken. It is no step, and compiles to nothing outside the models.
-#[inline]
-pub fn mark(label: &'static str) {
-    #[cfg(snapshot_model)]
-    if let Some(checker) = model::checker() {
-        checker.mark(label);
-    }
-    let _ = label;
-}
-
-#[inline]
-fn step(access: Access) {
-    #[cfg(snapshot_model)]
-    if let Some(checker) = model::checker() {
-        checker.step(access);
-    }
-    let _ = access;
-}
-
-/// The hooks of a model build.
-#[cfg(snapshot_model)]
-#[expect(unsafe_code, reason = "a checker may take over reclamation")]
-pub mod model {
-    use std::cell::Cell;
-
-    use super::Access;
-
-    /// Watches, and may interleave, the model threads that share one OS thread.
-    pub trait Checker {
-        /// Called before each step.
-        fn step(&self, access: Access);
-
-        /// Called at each [`mark`](super::mark).
-        fn mark(&self, _label: &'static str) {}
-
-        /// Called at each pin. A ticket means that the checker stands in for the reclaimer.
-        fn pin(&self) -> Option<u64> {
-            None
-        }
-
-        /// Ends the pin that got `ticket`.
-        fn unpin(&self, _ticket: u64) {}
-
-        /// Takes the garbage of a pin that has a ticket.
-        fn retire(&self, free: Box<dyn FnOnce()>) {
-            std::mem::forget(free);
-        }
-    }
-
-    thread_local! {
-        static CHECKER: Cell<Option<&'static dyn Checker>> = const { Cell::new(None) };
-    }
-
-    pub(crate) fn checker() -> Option<&'static dyn Checker> {
-        CHECKER.get()
-    }
-
-    /// Sets or removes this OS thread's checker.
-    ///
-    /// # Safety
-    ///
-    /// A checker that hands out tickets must run a `free` only after every pin that was open when
-    /// it was retired has ended, and the registers used under it must stay on this OS thread.
-    pub unsafe fn install(checker: Option<&'static dyn Checker>) {
-        CHECKER.set(checker);
-    }
-}
+use super::arch::{self, WideLoads};
+use super::step::{Access, step};
 
 /// A sequentially consistent 64-bit word.
 #[derive(Debug)]
@@ -147,13 +64,13 @@ impl Atomic64 {
     #[inline]
     pub(crate) fn fetch_max_signed(&self, bits: u64) -> u64 {
         step(Access::Update);
-        self.signed().fetch_max(bits.cast_signed(), SeqCst).cast_unsigned()
+        cast(self.signed().fetch_max(cast(bits), SeqCst))
     }
 
     #[inline]
     pub(crate) fn fetch_min_signed(&self, bits: u64) -> u64 {
         step(Access::Update);
-        self.signed().fetch_min(bits.cast_signed(), SeqCst).cast_unsigned()
+        cast(self.signed().fetch_min(cast(bits), SeqCst))
     }
 
     #[inline]

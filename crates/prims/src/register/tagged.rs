@@ -4,12 +4,11 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use crate::arch::WideLoads;
-use crate::dropping::drop_in_turn;
-use crate::epoch::{self, Guard};
+use super::variance::Invariant;
 use crate::error::Error;
-use crate::sync::Atomic128;
-use crate::word::{Invariant, Peek, Word};
+use crate::reclaim::{Guard, Peek, drop_in_turn};
+use crate::sync::{Atomic128, WideLoads};
+use crate::value::Word;
 
 /// Proof that 128-bit atomics take no lock on this processor. A tagged register needs one.
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +74,6 @@ fn split(bits: u128) -> (u64, u64) {
 impl<T: Word> TaggedRegister<T> {
     /// A register that holds `value` and `tag`.
     pub fn new(value: T, tag: u64, _: WideCas) -> Self {
-        epoch::prepare::<T>();
         Self { bits: Atomic128::new(join(value.into_word(), tag)), value: PhantomData }
     }
 
@@ -121,12 +119,13 @@ impl<T: Word> TaggedRegister<T> {
     /// Writes `value` and `tag` if the register still holds what was `seen`, and says whether it
     /// did. It never fails spuriously.
     #[inline]
-    pub fn replace(&self, seen: Tagged<'_, T>, value: T, tag: u64) -> bool {
+    pub fn replace(&self, seen: Tagged<'_, T>, value: T, tag: u64, guard: &Guard) -> bool {
+        guard.protect::<T>();
         let (old, new) = (seen.value.bits(), value.into_word());
         let replaced = self.bits.compare_exchange(join(old, seen.tag), join(new, tag));
         if replaced {
             // SAFETY: `old` has left the register, and its count is now ours.
-            Guard::new().retire(unsafe { T::from_word(old) });
+            unsafe { guard.retire::<T>(old) };
         } else {
             // SAFETY: `new` never entered the register, so it is still ours.
             drop(unsafe { T::from_word(new) });

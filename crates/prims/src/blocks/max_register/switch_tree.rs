@@ -9,14 +9,14 @@
 
 use std::sync::Arc;
 
-use crate::epoch::Guard;
+use crate::reclaim::Guard;
 use crate::register::Register;
 
 /// A max register for any number of callers, with a `P` at each node of its tree.
 ///
 /// A node does not know its height. Every call on one register must pass the same `bits`.
 #[derive(Debug, Default)]
-pub struct BoundedMaxRegister<P: Default + Send + Sync + 'static = ()> {
+pub struct SwitchTree<P: Default + Send + Sync + 'static = ()> {
     switch: Register<bool>,
     /// The lower half and the upper. Each is set at most once.
     halves: [Register<Option<Arc<Self>>>; 2],
@@ -24,7 +24,7 @@ pub struct BoundedMaxRegister<P: Default + Send + Sync + 'static = ()> {
     pub payload: P,
 }
 
-impl<P: Default + Send + Sync + 'static> BoundedMaxRegister<P> {
+impl<P: Default + Send + Sync + 'static> SwitchTree<P> {
     /// The largest value written, in at most 2·`bits` steps.
     #[doc(alias = "ReadMax")]
     pub fn read(&self, bits: u32, guard: &Guard) -> u64 {

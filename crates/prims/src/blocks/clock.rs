@@ -7,6 +7,12 @@ use crate::register::Register;
 /// A counter that only rises, alone on its cache line. Each operation takes one step.
 ///
 /// Times are compared by order. At one tick per nanosecond, 64 bits last for 584 years.
+///
+/// ```
+/// let clock = prims::blocks::Clock::new(0);
+/// let (first, second) = (clock.tick(), clock.tick());
+/// assert!(first < second && second < clock.now());
+/// ```
 #[derive(Debug)]
 pub struct Clock(CachePadded<Register<u64>>);
 
@@ -19,6 +25,7 @@ impl Clock {
 
     /// The time.
     #[inline]
+    #[must_use]
     pub fn now(&self) -> u64 {
         self.0.load()
     }

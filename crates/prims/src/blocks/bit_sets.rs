@@ -15,7 +15,7 @@ const BITS: usize = u64::BITS as usize;
 
 /// An array of active sets over the same members, in one allocation.
 #[derive(Debug)]
-pub struct ActiveSets {
+pub struct BitSets {
     /// For each set: its count, if it needs one, then its bits. A count is never below the number
     /// of members whose `join` has returned and whose `leave` has not begun.
     words: Box<[Register<u64>]>,
@@ -23,7 +23,7 @@ pub struct ActiveSets {
     stride: usize,
 }
 
-impl ActiveSets {
+impl BitSets {
     /// `sets` empty sets, each for the members `0..members`.
     ///
     /// # Errors
@@ -42,22 +42,22 @@ impl ActiveSets {
     /// If there is none.
     #[inline]
     #[must_use]
-    pub fn get(&self, index: usize) -> ActiveSet<'_> {
+    pub fn get(&self, index: usize) -> BitSet<'_> {
         match &self.words[index * self.stride..][..self.stride] {
-            [count, bits @ ..] if !bits.is_empty() => ActiveSet { count: Some(count), bits },
-            bits => ActiveSet { count: None, bits },
+            [count, bits @ ..] if !bits.is_empty() => BitSet { count: Some(count), bits },
+            bits => BitSet { count: None, bits },
         }
     }
 }
 
 /// One active set. A member must alternate `join` and `leave`, starting with `join`.
 #[derive(Clone, Copy, Debug)]
-pub struct ActiveSet<'a> {
+pub struct BitSet<'a> {
     count: Option<&'a Register<u64>>,
     bits: &'a [Register<u64>],
 }
 
-impl ActiveSet<'_> {
+impl BitSet<'_> {
     /// Adds `member`, in at most 2 steps.
     #[inline]
     pub fn join(self, member: usize) {

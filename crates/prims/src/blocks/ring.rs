@@ -10,9 +10,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use crate::epoch::Guard;
 use crate::error::Error;
 use crate::limits;
+use crate::reclaim::Guard;
 use crate::register::Register;
 use crate::sync::mark;
 

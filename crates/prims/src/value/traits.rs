@@ -1,11 +1,11 @@
-//! What a cell can hold.
+//! The traits that users see.
 
-use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use bytemuck::NoUninit;
 
-use crate::word::Word;
+use super::inline::Inline;
+use super::word::Word;
 
 /// What a cell can hold. The trait is sealed.
 ///
@@ -19,7 +19,7 @@ use crate::word::Word;
 /// equals itself and `0.0` differs from `-0.0`.
 ///
 /// A replaced `Arc` is dropped some time later, perhaps on another thread: see
-/// [`reclaim`](crate::reclaim). For text and slices, use `Arc<String>` and `Arc<Vec<T>>`.
+/// [`reclaim`](crate::reclaim()). For text and slices, use `Arc<String>` and `Arc<Vec<T>>`.
 ///
 /// What cannot cross threads cannot be in a cell:
 ///
@@ -62,69 +62,6 @@ pub trait Value: Word {
 pub trait Integer: Value + Copy {
     #[doc(hidden)]
     const SIGNED_WORD: bool;
-}
-
-/// Stores a plain type of up to 8 bytes in the cell itself, so that writes never allocate.
-///
-/// Use it to keep related fields in one cell, where they change together. `T` must have no
-/// padding, which `#[derive(NoUninit)]` checks. Each snapshot crate re-exports the derive; name
-/// that crate in place of `prims` below.
-///
-/// ```
-/// use prims::{Inline, NoUninit};
-///
-/// #[derive(Clone, Copy, NoUninit)]
-/// #[bytemuck(crate = "prims::bytemuck")]
-/// #[repr(C)]
-/// struct Span { start: u32, len: u32 }
-///
-/// let span = Inline(Span { start: 4, len: 2 });
-/// # let span = prims::register::Register::new(span).load();
-/// assert_eq!(span.start + span.len, 6);
-/// ```
-///
-/// With padding, it does not compile:
-///
-/// ```compile_fail,E0080
-/// # use prims::NoUninit;
-/// #[derive(Clone, Copy, NoUninit)]
-/// #[bytemuck(crate = "prims::bytemuck")]
-/// #[repr(C)]
-/// struct Span { start: u32, len: u8 }
-/// ```
-///
-/// Nor does a cell of more than 8 bytes:
-///
-/// ```
-/// let fits = prims::Inline([0_u8; 8]);
-/// # prims::register::Register::new(fits);
-/// ```
-/// ```compile_fail,E0080
-/// let too_wide = prims::Inline([0_u8; 9]);
-/// # prims::register::Register::new(too_wide);
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[repr(transparent)]
-pub struct Inline<T>(pub T);
-
-impl<T> From<T> for Inline<T> {
-    fn from(value: T) -> Self {
-        Self(value)
-    }
-}
-
-impl<T> Deref for Inline<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
-impl<T> DerefMut for Inline<T> {
-    fn deref_mut(&mut self) -> &mut T {
-        &mut self.0
-    }
 }
 
 macro_rules! plain {

@@ -1,0 +1,145 @@
+//! Running users' destructors so that two panics cannot abort.
+#![expect(unsafe_code, reason = "moves a value out in `drop`")]
+
+use std::mem::{self, ManuallyDrop};
+use std::ops::{Deref, DerefMut};
+use std::panic::{self, AssertUnwindSafe};
+use std::{thread, vec};
+
+/// Drops `value`, and stops a panic from going further. The panic hook has reported it by then.
+#[inline]
+pub fn drop_quietly<T>(value: T) {
+    if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| drop(value))) {
+        // The payload's own destructor may panic too.
+        let _ = panic::catch_unwind(AssertUnwindSafe(|| drop(payload))).map_err(mem::forget);
+    }
+}
+
+/// Drops one of many values. The first panic among them unwinds, and a second would abort.
+#[inline]
+pub(crate) fn drop_in_turn<T>(value: T) {
+    if mem::needs_drop::<T>() && thread::panicking() {
+        drop_quietly(value);
+    }
+}
+
+/// A user's value, whose destructor may panic while another panic unwinds.
+///
+/// Whatever of a user's an object or a handle owns is in a register, a [`List`] or one of these.
+#[derive(Debug, Default)]
+pub struct InTurn<T>(ManuallyDrop<T>);
+
+impl<T> InTurn<T> {
+    /// Wraps `value`.
+    #[inline]
+    pub fn new(value: T) -> Self {
+        Self(ManuallyDrop::new(value))
+    }
+}
+
+impl<T> Drop for InTurn<T> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: the value is not used after this.
+        drop_in_turn(unsafe { ManuallyDrop::take(&mut self.0) });
+    }
+}
+
+impl<T> Deref for InTurn<T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for InTurn<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
+
+/// A list that drops its items in turn. A `Vec` would abort at the second that panics.
+#[derive(Debug, Hash)]
+pub struct List<T>(Vec<T>);
+
+impl<T> List<T> {
+    /// Adds an item at the end.
+    #[inline]
+    pub fn push(&mut self, item: T) {
+        self.0.push(item);
+    }
+
+    /// Drops the items from `len` on, all of them even if some panic.
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        struct Rest<'a, T>(vec::Drain<'a, T>);
+
+        impl<T> Drop for Rest<'_, T> {
+            fn drop(&mut self) {
+                self.0.by_ref().for_each(drop_quietly);
+            }
+        }
+
+        if mem::needs_drop::<T>() && len < self.0.len() {
+            Rest(self.0.drain(len..)).0.by_ref().for_each(drop_in_turn);
+        } else {
+            self.0.truncate(len);
+        }
+    }
+
+    /// Drops all items, and keeps the room.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+}
+
+impl<T> Drop for List<T> {
+    fn drop(&mut self) {
+        self.clear();
+    }
+}
+
+impl<T> Default for List<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> From<Vec<T>> for List<T> {
+    fn from(items: Vec<T>) -> Self {
+        Self(items)
+    }
+}
+
+impl<T> FromIterator<T> for List<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Self(Vec::from_iter(items))
+    }
+}
+
+impl<T> Extend<T> for List<T> {
+    #[inline]
+    fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
+        self.0.extend(items);
+    }
+}
+
+impl<T> Deref for List<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for List<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+}

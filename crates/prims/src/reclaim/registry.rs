@@ -1,0 +1,113 @@
+//! Every lane in the process, so that any thread can empty them all.
+//!
+//! Operations make lanes, and may take no lock. So a new lane is pushed on a stack of arrivals,
+//! which whoever next takes the lock moves into the set.
+#![expect(unsafe_code, reason = "follows pointers to lanes")]
+
+use std::collections::BTreeSet;
+use std::iter;
+use std::ptr::{self, NonNull};
+use std::sync::atomic::AtomicPtr;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::grace;
+use super::lane::{Lane, Retired};
+
+/// Destructors may retire more values, which the next pass drops.
+const PASSES: usize = 8;
+
+/// This many tries in vain mean that a stalled thread is in the way.
+const PATIENCE: usize = 1 << 10;
+
+/// The newest of the lanes that are not in the set yet.
+static ARRIVALS: AtomicPtr<Lane> = AtomicPtr::new(ptr::null_mut());
+
+/// A lane in here is alive. No user's code runs under the lock.
+static LANES: Mutex<BTreeSet<Address>> = Mutex::new(BTreeSet::new());
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Address(NonNull<Lane>);
+
+// SAFETY: it stands for a `&Lane`, and a lane is `Sync`.
+unsafe impl Send for Address {}
+
+/// Adds a lane. This is lock-free.
+///
+/// # Safety
+///
+/// It is added once, and stays where it is until it has been [removed](remove).
+pub(super) unsafe fn add(lane: &Lane) {
+    let _ = ARRIVALS.fetch_update(SeqCst, SeqCst, |newest| {
+        lane.made_before.store(newest, SeqCst);
+        Some(ptr::from_ref(lane).cast_mut())
+    });
+}
+
+/// Afterwards, no other thread can reach these lanes from here.
+pub(super) fn remove<'a>(lanes: impl Iterator<Item = &'a Lane>) {
+    let mut all = all();
+    for lane in lanes {
+        all.remove(&Address(lane.into()));
+    }
+}
+
+fn all() -> MutexGuard<'static, BTreeSet<Address>> {
+    let mut all = LANES.lock().unwrap_or_else(PoisonError::into_inner);
+    let newest = NonNull::new(ARRIVALS.swap(ptr::null_mut(), SeqCst));
+    // SAFETY: a lane that has arrived is alive until it is removed, which needs the lock.
+    let before = |lane: &NonNull<Lane>| unsafe { lane.as_ref() }.made_before.load(SeqCst);
+    all.extend(iter::successors(newest, |lane| NonNull::new(before(lane))).map(Address));
+    all
+}
+
+/// Drops the replaced values that are waiting, in every object, whichever thread replaced them.
+///
+/// A value behind a pointer cannot be dropped at the moment it is replaced, since a reader may be
+/// about to clone it. It waits in its object until all operations that were running then have
+/// ended. After that it is dropped by a later operation of *that object* which replaces something
+/// too, by the object's drop, or by this function, and by nothing else.
+///
+/// So an object that keeps being written never needs this function. One that falls idle keeps its
+/// last hundred or so replaced values for each thread that wrote it at once, however much it is
+/// read. Call this if those hold something that you need back.
+///
+/// If no other thread is inside an operation or a `reclaim`, every replaced value has been dropped
+/// when it returns. So have those that their destructors replaced, to a depth of 8. A thread that
+/// stalls inside an operation holds back whatever was replaced since about then, and is not waited
+/// for. The call takes time for each object that has ever replaced a value, and it takes a lock,
+/// which it shares only with the drop of such an object and holds while no destructor runs.
+///
+/// A panic in a destructor that runs late like this is reported by the panic hook and goes no
+/// further.
+pub fn reclaim() {
+    for _ in 0..PASSES {
+        let now = grace::current();
+        for _ in (0..PATIENCE).take_while(|_| grace::over() < now) {
+            grace::tick();
+        }
+        let (due, mut from, mut dropped) = (grace::over(), None, false);
+        while let Some(value) = take_one(due, &mut from) {
+            drop(value);
+            dropped = true;
+        }
+        if !dropped {
+            return;
+        }
+    }
+}
+
+/// Takes a value of period `due` or before, from the first lane at or after `from` that has one.
+///
+/// One at a time, so that an object that is dropped meanwhile still finds all its other values.
+fn take_one(due: u64, from: &mut Option<Address>) -> Option<Retired> {
+    let all = all();
+    let first = from.or_else(|| all.first().copied())?;
+    all.range(first..).find_map(|&address| {
+        *from = Some(address);
+        // SAFETY: the lane is in the set, and the lock is held.
+        let lane = unsafe { address.0.as_ref() };
+        // An operation holds a lane only briefly, unless it has stalled.
+        (0..PATIENCE).find_map(|_| lane.try_open())?.take(due)
+    })
+}

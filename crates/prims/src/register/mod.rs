@@ -1,0 +1,12 @@
+//! Plain, tagged and LL/SC registers, which own their values.
+//!
+//! All guards that are used with one register must come from one [`Garbage`](crate::Garbage).
+
+mod llsc;
+mod plain;
+mod tagged;
+mod variance;
+
+pub use llsc::{Link, LlSc};
+pub use plain::Register;
+pub use tagged::{Tagged, TaggedRegister, WideCas};

@@ -1,0 +1,18 @@
+//! Two x86-64 instructions that pay for themselves, and what stands in for them elsewhere.
+
+#[cfg_attr(
+    all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2", not(miri)),
+    path = "x86_64.rs"
+)]
+#[cfg_attr(
+    not(all(
+        target_arch = "x86_64",
+        target_pointer_width = "64",
+        target_feature = "sse2",
+        not(miri)
+    )),
+    path = "portable.rs"
+)]
+mod chosen;
+
+pub(crate) use chosen::{WideLoads, prefetch_for_write};

@@ -1,0 +1,18 @@
+//! The seam: the only place where an algorithm touches shared memory, and so the only place where
+//! a model checker comes in.
+//!
+//! Each access to a word is one *step*. A build with `--cfg snapshot_model` tells the thread's
+//! `Checker` before each step, and the checker may run other model threads first. The access
+//! itself is the same in both builds.
+
+mod arch;
+mod atomics;
+mod step;
+mod try_cell;
+
+pub(crate) use arch::WideLoads;
+pub(crate) use atomics::{Atomic64, Atomic128};
+#[cfg(snapshot_model)]
+pub use step::model;
+pub use step::{Access, mark};
+pub(crate) use try_cell::{Held, TryCell};

@@ -1,0 +1,64 @@
+//! A cell that one thread at a time can hold, and that nobody waits for.
+#![expect(unsafe_code, reason = "a flag guards the contents")]
+
+use std::cell::UnsafeCell;
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+use std::panic::RefUnwindSafe;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Release};
+
+/// Whoever finds it held must have somewhere else to go. Holding it is no step.
+#[derive(Default)]
+pub(crate) struct TryCell<T> {
+    held: AtomicBool,
+    /// Touched only by whoever set `held`, until they clear it.
+    contents: UnsafeCell<T>,
+}
+
+// SAFETY: `held` gives one thread at a time access to the contents, and orders each holder after
+// the last.
+unsafe impl<T: Send> Sync for TryCell<T> {}
+
+// No holder calls a user's code.
+impl<T> RefUnwindSafe for TryCell<T> {}
+
+impl<T> TryCell<T> {
+    #[inline]
+    pub(crate) fn try_hold(&self) -> Option<Held<'_, T>> {
+        // Pairs with the store in `Held::drop`, so that the last holder's writes are seen.
+        (!self.held.swap(true, Acquire)).then(|| Held { cell: self, borrow: PhantomData })
+    }
+}
+
+/// The contents of a [`TryCell`], until this is dropped.
+pub(crate) struct Held<'a, T> {
+    cell: &'a TryCell<T>,
+    borrow: PhantomData<&'a mut T>,
+}
+
+impl<T> Deref for Held<'_, T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        // SAFETY: this is the one holder.
+        unsafe { &*self.cell.contents.get() }
+    }
+}
+
+impl<T> DerefMut for Held<'_, T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        // SAFETY: this is the one holder.
+        unsafe { &mut *self.cell.contents.get() }
+    }
+}
+
+impl<T> Drop for Held<'_, T> {
+    #[inline]
+    fn drop(&mut self) {
+        // Pairs with the swap in `try_hold`. `SeqCst` would add a fence to every store of an `Arc`.
+        self.cell.held.store(false, Release);
+    }
+}

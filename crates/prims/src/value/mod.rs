@@ -1,0 +1,10 @@
+//! What a cell can hold, and its bits.
+
+mod inline;
+mod traits;
+mod word;
+
+pub use inline::Inline;
+pub use traits::{Integer, Value};
+pub use word::Word;
+pub(crate) use word::pointer;
