@@ -1,7 +1,7 @@
 //! A scan's tries on its own, before it announces itself. They are `Tuned`'s, not the paper's.
 
 use prims::sync::mark;
-use prims::{Guard, List, Value};
+use prims::{Garbage, Guard, List, Value};
 
 use crate::table::{Stamp, Table};
 
@@ -20,12 +20,13 @@ pub fn try_scan<T: Value>(
     cells: impl ExactSizeIterator<Item = usize> + Clone,
     view: &mut List<T>,
     stamps: &mut Vec<Stamp>,
-    guard: &Guard,
+    garbage: &Garbage,
 ) -> bool {
     let len = cells.len();
     if view.len() != len || stamps.len() != len {
-        resize(table, cells.clone(), view, stamps, guard);
+        resize(table, cells.clone(), view, stamps, garbage);
     }
+    let guard = &Guard::new(garbage);
     let (view, stamps) = (&mut view[..len], &mut stamps[..len]);
     for ((cell, seen), kept) in cells.clone().zip(view).zip(&mut *stamps) {
         let (stamp, value) = table.read(cell, guard);
@@ -49,12 +50,13 @@ fn resize<T: Value>(
     mut cells: impl ExactSizeIterator<Item = usize>,
     view: &mut List<T>,
     stamps: &mut Vec<Stamp>,
-    guard: &Guard,
+    garbage: &Garbage,
 ) {
     let len = cells.len();
     stamps.resize(len, Stamp::initial(0));
     match cells.next() {
         Some(cell) if view.len() < len => {
+            let guard = &Guard::new(garbage);
             let (_, filler) = table.read(cell, guard);
             view.extend((view.len()..len).map(|_| filler.get()));
         }

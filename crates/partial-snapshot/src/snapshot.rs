@@ -127,7 +127,7 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
     pub fn store(&mut self, index: usize, value: T) {
         let Shared { table, engine, garbage, .. } = &*self.shared;
         limits::check_index(index, table.len());
-        table.write(index, value, self.slot.advance(), &Guard::new(garbage));
+        table.write(index, value, self.slot.advance(), garbage);
         engine.help(table, self.slot.index(), index, garbage);
     }
 
@@ -173,8 +173,7 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
     fn read(&mut self, cells: impl ExactSizeIterator<Item = usize> + Clone) -> &[T] {
         let Self { slot, shared, view, stamps } = self;
         for _ in 0..A::QUICK_TRIES {
-            let guard = &Guard::new(&shared.garbage);
-            if quick::try_scan(&shared.table, cells.clone(), view, stamps, guard) {
+            if quick::try_scan(&shared.table, cells.clone(), view, stamps, &shared.garbage) {
                 return view;
             }
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use prims::limits::{self, MAX_HANDLES};
 use prims::register::{Register, TaggedRegister, WideCas};
-use prims::{Error, Guard, Peek, Value};
+use prims::{Error, Garbage, Guard, Peek, Value};
 
 /// Names one store: 48 bits count the stores of a slot (`sn`), above 16 for the slot (`pid`).
 ///
@@ -69,8 +69,9 @@ impl<T: Value> Table<T> {
     }
 
     #[inline]
-    pub fn write(&self, cell: usize, value: T, stamp: Stamp, guard: &Guard) {
+    pub fn write(&self, cell: usize, value: T, stamp: Stamp, garbage: &Garbage) {
         if T::COUNTED_WORD {
+            let guard = &Guard::new(garbage);
             self.records[cell].store_under(Arc::new(Record { value, stamp }), guard);
         } else {
             self.words[cell].store(value, stamp.0);

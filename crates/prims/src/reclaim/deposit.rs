@@ -20,8 +20,8 @@ const EXTRA: usize = 8;
 /// How many periods a value has been due for, when it counts as overdue.
 const OVERDUE: u64 = 2;
 
-/// How many values are taken from the lane at a time.
-const HANDFUL: usize = 4;
+/// How many more values are taken from the lane along with a first.
+const HANDFUL: usize = 8;
 
 /// How many objects' late destructors may run one inside another.
 const MOST_NESTED: usize = 4;
@@ -33,6 +33,32 @@ struct Thread {
     depth: Cell<usize>,
     /// The garbage whose destructors this thread is running, outermost first.
     sweeping: [Cell<*const Garbage>; MOST_NESTED],
+}
+
+impl Thread {
+    /// Counts retired values, and says whether it is time to close a period.
+    #[inline]
+    fn count(&self, retired: usize, urgent: bool) -> bool {
+        let left = self.until_tick.get().saturating_sub(retired);
+        let tick = left == 0 || urgent;
+        self.until_tick.set(if tick { RETIRED_PER_TICK } else { left });
+        tick
+    }
+
+    /// Notes that the thread is about to run destructors of `garbage`, and returns the depth to go
+    /// back to. It refuses if the thread is inside one of them already: a destructor that writes to
+    /// its own object would start the next one, and so on through the whole backlog.
+    #[inline]
+    fn enter(&self, garbage: &Garbage) -> Option<usize> {
+        let depth = self.depth.get();
+        let (outer, free) = self.sweeping.split_at(depth);
+        if outer.iter().any(|outer| ptr::eq(outer.get(), garbage)) {
+            return None;
+        }
+        free.first()?.set(garbage);
+        self.depth.set(depth + 1);
+        Some(depth)
+    }
 }
 
 thread_local! {
@@ -47,52 +73,52 @@ thread_local! {
 }
 
 /// The values that one guard has retired.
+///
+/// Its fields are single words that change in place. Moving it about as a whole made a store of an
+/// `Arc` half as slow again.
+#[derive(Default)]
 pub(super) struct Deposit<'g> {
-    garbage: &'g Garbage,
-    queue: Queue<'g>,
-    retired: usize,
-    /// Whether they are the lane's first of a period.
-    new_period: bool,
+    /// Held from the first value on.
+    queue: Cell<Option<Queue<'g>>>,
+    retired: Cell<usize>,
+    /// Whether one of them was its lane's first of a period.
+    new_period: Cell<bool>,
+    /// Whether something large is among them.
+    pub(super) urgent: Cell<bool>,
 }
 
 impl<'g> Deposit<'g> {
     #[inline]
-    pub(super) fn new(garbage: &'g Garbage) -> Self {
-        Self { garbage, queue: garbage.open(), retired: 0, new_period: false }
+    pub(super) fn add(&self, garbage: &'g Garbage, value: Retired) {
+        let mut queue = self.queue.take().unwrap_or_else(|| garbage.open());
+        if queue.push(value) {
+            self.new_period.set(true);
+        }
+        self.queue.set(Some(queue));
+        self.retired.set(self.retired.get() + 1);
     }
 
+    /// Drops due values in return, if any were retired. Call it unpinned.
     #[inline]
-    pub(super) fn add(&mut self, value: Retired) {
-        self.new_period |= self.queue.push(value);
-        self.retired += 1;
+    pub(super) fn settle(&self, garbage: &'g Garbage) {
+        if let Some(queue) = self.queue.take() {
+            // By value, or no guard could stay in registers.
+            settle(garbage, queue, self.retired.get(), self.new_period.get(), self.urgent.get());
+        }
     }
+}
 
-    /// Drops due values in return, after closing the period if that is `urgent`. Call it unpinned.
-    #[inline]
-    pub(super) fn settle(mut self, urgent: bool) {
-        THREAD.with(|thread| {
-            let until_tick = thread.until_tick.get().saturating_sub(self.retired);
-            let tick = until_tick == 0 || urgent;
-            thread.until_tick.set(if tick { RETIRED_PER_TICK } else { until_tick });
-            if tick {
-                grace::tick();
-            }
-            if self.new_period {
-                self.queue.adopt(self.garbage.lanes());
-            }
-            // A destructor that writes to its own object would otherwise start the next one, and
-            // so on through the whole backlog.
-            let depth = thread.depth.get();
-            let (outer, free) = thread.sweeping.split_at(depth);
-            let nested = outer.iter().any(|outer| ptr::eq(outer.get(), self.garbage));
-            if let Some(slot) = free.first().filter(|_| !nested) {
-                slot.set(self.garbage);
-                thread.depth.set(depth + 1);
-                // It cannot unwind: retired values are dropped quietly.
-                sweep(self.queue, self.retired);
-                thread.depth.set(depth);
-            }
-        });
+fn settle(garbage: &Garbage, mut queue: Queue<'_>, retired: usize, new_period: bool, urgent: bool) {
+    if THREAD.with(|thread| thread.count(retired, urgent)) {
+        grace::tick();
+    }
+    if new_period {
+        queue.adopt(garbage.lanes());
+    }
+    if let Some(depth) = THREAD.with(|thread| thread.enter(garbage)) {
+        // It cannot unwind: retired values are dropped quietly.
+        sweep(queue, retired);
+        THREAD.with(|thread| thread.depth.set(depth));
     }
 }
 
@@ -107,16 +133,19 @@ fn sweep(mut queue: Queue<'_>, retired: usize) {
         _ => 0,
     };
     let mut taken = 0;
-    loop {
+    while let Some(first) = queue.take(limit(taken)) {
+        taken += 1;
+        // The usual case, which needs no hand.
+        if !queue.has(limit(taken)) {
+            return drop((queue, first));
+        }
         let mut hand = [const { None }; HANDFUL];
         for place in &mut hand {
-            let Some(value) = queue.take(limit(taken)) else { break };
-            *place = Some(value);
-            taken += 1;
+            *place = queue.take(limit(taken));
+            taken += usize::from(place.is_some());
         }
         let more = queue.has(limit(taken));
-        drop(queue);
-        drop(hand);
+        drop((queue, first, hand));
         // If another thread has the lane by now, the rest is left to it.
         let Some(again) = more.then(|| lane.try_open()).flatten() else { return };
         queue = again;

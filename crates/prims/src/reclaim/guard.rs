@@ -1,7 +1,7 @@
 //! What an operation holds while it works with pointers.
 #![expect(unsafe_code, reason = "takes over values as bits")]
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::OnceCell;
 use std::fmt;
 use std::mem::ManuallyDrop;
 
@@ -17,14 +17,9 @@ use crate::value::Word;
 /// retired anything, its end runs destructors of the object's older values. Those never unwind.
 pub struct Guard<'g> {
     garbage: &'g Garbage,
-    /// Dropped by hand, so that a guard that never pinned ends with one test.
-    pinned: ManuallyDrop<OnceCell<Pinned<'g>>>,
-}
-
-struct Pinned<'g> {
-    pin: Pin,
-    deposit: RefCell<Option<Deposit<'g>>>,
-    urgent: Cell<bool>,
+    /// It and the deposit are emptied by hand, so that a guard that never pinned ends with one test.
+    pin: ManuallyDrop<OnceCell<Pin>>,
+    deposit: ManuallyDrop<Deposit<'g>>,
 }
 
 impl<'g> Guard<'g> {
@@ -32,64 +27,51 @@ impl<'g> Guard<'g> {
     #[inline]
     #[must_use]
     pub fn new(garbage: &'g Garbage) -> Self {
-        Self { garbage, pinned: ManuallyDrop::new(OnceCell::new()) }
+        Self { garbage, pin: ManuallyDrop::default(), deposit: ManuallyDrop::default() }
     }
 
     /// Says that what this guard retires is large, and should not wait for a hundred of its kind.
     #[inline]
     pub fn hurry(&self) {
-        self.pinned().urgent.set(true);
+        self.deposit.urgent.set(true);
     }
 
     /// Call before loading or replacing a `T`.
     #[inline]
     pub(crate) fn protect<T: Word>(&self) {
-        if T::COUNTED_WORD {
-            self.pinned();
+        if T::COUNTED_WORD && self.pin.get().is_none() {
+            let _ = self.pin.set(Pin::new());
         }
-    }
-
-    #[inline]
-    fn pinned(&self) -> &Pinned<'g> {
-        self.pinned.get_or_init(|| Pinned {
-            pin: Pin::new(),
-            deposit: RefCell::new(None),
-            urgent: Cell::new(false),
-        })
     }
 
     /// Drops a value once no reader can be borrowing it.
     ///
     /// # Safety
     ///
-    /// `bits` own a `T`, which has left a register of this guard's object.
+    /// `bits` own a `T`, which left a register of this guard's object after
+    /// [`protect`](Self::protect).
     #[inline]
     pub(crate) unsafe fn retire<T: Word>(&self, bits: u64) {
         if !T::COUNTED_WORD || bits == 0 {
             return;
         }
-        let pinned = self.pinned();
+        // SAFETY: by the contract. A lane, or the model checker, drops it only when it is due or
+        // with the object.
+        let value = unsafe { Retired::new::<T>(bits) };
         #[cfg(snapshot_model)]
-        if let Pin::Model(ticket) = &pinned.pin {
-            // SAFETY: by the contract. The checker drops it only when it is due.
-            let value = unsafe { Retired::new::<T>(bits) };
+        if let Some(Pin::Model(ticket)) = self.pin.get() {
             return ticket.checker.retire(Box::new(|| drop(value)));
         }
-        let mut deposit = pinned.deposit.borrow_mut();
-        let deposit = deposit.get_or_insert_with(|| Deposit::new(self.garbage));
-        // SAFETY: by the contract. A lane lets go of what is due, and of the rest with the object.
-        deposit.add(unsafe { Retired::new::<T>(bits) });
+        self.deposit.add(self.garbage, value);
     }
 }
 
 impl Drop for Guard<'_> {
     #[inline]
     fn drop(&mut self) {
-        if let Some(Pinned { pin, deposit, urgent }) = self.pinned.take() {
+        if let Some(pin) = self.pin.take() {
             drop(pin);
-            if let Some(deposit) = deposit.into_inner() {
-                deposit.settle(urgent.get());
-            }
+            self.deposit.settle(self.garbage);
         }
     }
 }

@@ -86,7 +86,7 @@ impl<T: Value> Engine<T> for MarkedBlocks<T> {
         self.clear(row, view, &Guard::new(garbage));
         self.announcements.publish(row);
         holds.published(&self.announcements);
-        self.read(row, live, view, &Guard::new(garbage));
+        self.read(row, live, view, garbage);
         self.announcements.publish(NO_ROW);
         if T::COUNTED_WORD {
             self.clear(row, view, &Guard::new(garbage));
@@ -134,7 +134,8 @@ impl<T: Value> MarkedBlocks<T> {
         }
     }
 
-    fn read(&self, row: usize, live: &[Register<T>], view: &mut [T], guard: &Guard) {
+    fn read(&self, row: usize, live: &[Register<T>], view: &mut [T], garbage: &Garbage) {
+        let guard = &Guard::new(garbage);
         let copy = |live: &[Register<T>], view: &mut [T]| {
             live.iter().zip(view).for_each(|(cell, seen)| cell.peek(guard).copy_to(seen));
         };
