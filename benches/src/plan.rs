@@ -5,13 +5,15 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
+use crate::args::Args;
 use crate::host::Host;
+use crate::jobs::job::{Contender, Job};
 use crate::quiet::Stopwatch;
 use crate::report::targets;
 use crate::results::{Group, Metric, Results, Row, Sample};
 use crate::subject::{Handles, Role, Subject};
 use crate::work::Work;
-use crate::{Args, alloc, subjects, threaded};
+use crate::{alloc, jobs, subjects, threaded};
 
 const SIZES: [usize; 4] = [64, 1024, 16_384, 262_144];
 
@@ -22,12 +24,18 @@ const USUAL: usize = 1024;
 /// The rows of one work, size and kind of value, before they are run.
 struct Planned {
     group: Group,
-    subjects: Vec<Subject>,
+    entrants: Entrants,
+}
+
+enum Entrants {
+    Subjects(Vec<Subject>),
+    Contenders(Vec<Contender>),
 }
 
 pub fn run(args: &Args) -> Result<Results> {
     let cores = args.threads.map_or_else(thread::available_parallelism, Ok)?.get();
-    let plan = plan(args, cores);
+    let mut plan = plan(args, cores);
+    plan.extend(plan_jobs(args, cores));
     ensure!(!plan.is_empty(), "no row matches `{}`", args.filter.join(" "));
     let (start, total) = (Instant::now(), plan.len());
     let (mut groups, mut host) = (Vec::new(), Host::new());
@@ -49,11 +57,9 @@ fn plan(args: &Args, cores: usize) -> Vec<Planned> {
         {
             let group = Group { work, value, cells, writers, rows: Vec::new() };
             let wanted = |subject: &Subject| {
-                let name = format!("{} {}", group.name(), subject.name);
                 let headline = value == "u64" && subject.role != Role::Paper;
                 let usual = cells == USUAL || (cells < USUAL && subject.max_cells < USUAL);
-                (headline || usual || args.full || args.once)
-                    && args.filter.iter().all(|word| name.contains(word.as_str()))
+                (headline || usual || args.full || args.once) && args.names(&group, subject.name)
             };
             let able = |subject: &&Subject| subject.value == value && subject.can(work, cells);
             // A ratio needs its other half, so the limit and the peers run beside any match.
@@ -65,17 +71,29 @@ fn plan(args: &Args, cores: usize) -> Vec<Planned> {
                 .collect();
             let matched = subjects.iter().any(wanted) || targets::need(&group, &args.filter);
             if matched && writers <= cells {
-                plan.push(Planned { group, subjects });
+                plan.push(Planned { group, entrants: Entrants::Subjects(subjects) });
             }
         }
     }
     plan
 }
 
-/// Runs the subjects in turn, for several rounds, so that a drifting machine treats all alike.
+/// The jobs with a contender that the filter names. All of a job's contenders run together.
+fn plan_jobs(args: &Args, cores: usize) -> impl Iterator<Item = Planned> {
+    jobs::all().into_iter().filter_map(move |job| {
+        let Job { name, description, value, cells, writers, contenders, .. } = job;
+        let work = Work::Job(name, description);
+        let group = Group { work, value, cells, writers, rows: Vec::new() };
+        let fits = writers <= cores && (!args.once || cells <= SIZES[1]);
+        let wanted = contenders.iter().any(|contender| args.names(&group, contender.name));
+        (fits && wanted).then_some(Planned { group, entrants: Entrants::Contenders(contenders) })
+    })
+}
+
+/// Runs the entrants in turn, for several rounds, so that a drifting machine treats all alike.
 /// Each round builds them afresh, and starts with a different one.
 fn measure(
-    Planned { mut group, subjects }: Planned,
+    Planned { mut group, entrants }: Planned,
     args: &Args,
     host: &mut Host,
 ) -> Result<Group> {
@@ -88,22 +106,28 @@ fn measure(
     };
     let time = Duration::from_millis(millis);
     let stopwatch = Stopwatch::new((!args.once).then_some(time), &args.out);
-    group.rows = subjects.iter().map(Row::new).collect();
-    let turn = |subject: &Subject| {
+    group.rows = match &entrants {
+        Entrants::Subjects(all) => all.iter().map(|one| Row::new(one.name, one.role)).collect(),
+        Entrants::Contenders(all) => all.iter().map(|one| Row::new(one.name, one.role)).collect(),
+    };
+    let turn = |at: usize| {
+        let subject = match &entrants {
+            Entrants::Subjects(subjects) => subjects[at],
+            Entrants::Contenders(contenders) => return Ok((contenders[at].run)(time)),
+        };
         let build = || (subject.build)(group.cells, group.writers);
-        let samples = match group.work {
+        anyhow::Ok(match group.work {
             Work::Memory => vec![memory(build, group.cells)],
             Work::Write(_) | Work::Read(_) | Work::ScanAfterWrites => {
                 vec![stopwatch.time(group.work, build(), group.cells)?]
             }
             work => threaded::run(work, build(), group.cells, time),
-        };
-        single_scanner::reclaim();
-        anyhow::Ok(samples)
+        })
     };
+    let len = group.rows.len();
     for round in 0..rounds {
-        let order = (0..subjects.len()).map(|turn| (turn + round) % subjects.len());
-        let all = || order.clone().map(|at| turn(&subjects[at])).collect::<Result<Vec<_>>>();
+        let order = (0..len).map(|turn| (turn + round) % len);
+        let all = || order.clone().map(turn).collect::<Result<Vec<_>>>();
         let samples = if timed { host.undisturbed(all) } else { all() }?;
         order.zip(samples).for_each(|(at, samples)| group.rows[at].record(samples));
     }

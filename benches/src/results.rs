@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use crate::host::Disturbed;
-use crate::subject::{Role, Subject};
+use crate::subject::Role;
 use crate::work::Work;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -61,9 +61,9 @@ pub struct Results {
 }
 
 impl Results {
-    /// The `u64` rows of one work and size.
-    pub fn group(&self, work: Work, cells: usize) -> Option<&Group> {
-        self.groups.iter().find(|g| (g.work, g.value, g.cells) == (work, "u64", cells))
+    /// The rows of one work, kind of value and size.
+    pub fn group(&self, work: Work, value: &str, cells: usize) -> Option<&Group> {
+        self.groups.iter().find(|g| (g.work, g.value, g.cells) == (work, value, cells))
     }
 }
 
@@ -108,8 +108,8 @@ pub struct Row {
 }
 
 impl Row {
-    pub fn new(subject: &Subject) -> Self {
-        Self { subject: subject.name, role: subject.role, rounds: BTreeMap::new() }
+    pub fn new(subject: &'static str, role: Role) -> Self {
+        Self { subject, role, rounds: BTreeMap::new() }
     }
 
     pub fn record(&mut self, samples: Vec<Sample>) {

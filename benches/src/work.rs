@@ -33,6 +33,8 @@ pub enum Work {
     WritersOnly,
     AllCores,
     Crowded,
+    /// A [`Job`](crate::jobs::job::Job), by its name and what it is.
+    Job(&'static str, &'static str),
 }
 
 impl Work {
@@ -56,6 +58,9 @@ impl Work {
     ];
 
     fn entry(self) -> (Self, &'static str, &'static str) {
+        if let Self::Job(name, description) = self {
+            return (self, name, description);
+        }
         *Self::ALL.iter().find(|entry| entry.0 == self).expect("every work is listed")
     }
 

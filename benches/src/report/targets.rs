@@ -1,9 +1,10 @@
-//! The speed targets: each is a ratio between two `u64` rows of one run.
+//! The speed targets: each is a ratio between two rows of one run.
 
 use serde::Serialize;
 
-use self::Goal::{AtMost, Beats};
 use super::markdown;
+use crate::jobs;
+use crate::jobs::job::Goal::{self, AtMost, Beats};
 use crate::results::{Group, Metric, Results, Spread};
 use crate::subjects::{
     ADAPTIVE, ARC_SWAP, BARE, CSNAP, FUNCTION, LEFT_RIGHT, MAXARRAY, MUTEX, PARTIAL, RW_LOCK,
@@ -23,30 +24,26 @@ const TOUCH: Work = Work::Read(Read::Touch);
 struct Figure {
     subject: &'static str,
     work: Work,
+    value: &'static str,
     cells: usize,
     metric: Metric,
 }
 
 impl Figure {
     fn costs(self, results: &Results) -> Option<impl Iterator<Item = f64>> {
-        Some(results.group(self.work, self.cells)?.row(self.subject)?.costs(self.metric))
+        Some(
+            results.group(self.work, self.value, self.cells)?.row(self.subject)?.costs(self.metric),
+        )
     }
 
     fn is_in(self, group: &Group) -> bool {
-        (self.work, "u64", self.cells) == (group.work, group.value, group.cells)
+        (self.work, self.value, self.cells) == (group.work, group.value, group.cells)
     }
 
     fn name(self) -> String {
-        format!("{}, m = {}, {}", self.work.name(), self.cells, self.metric.title())
+        let (work, metric) = (self.work.name(), self.metric.title());
+        format!("{work}, {}, m = {}, {metric}", self.value, self.cells)
     }
-}
-
-#[derive(Clone, Copy)]
-enum Goal {
-    /// Ours costs at most this many times the other.
-    AtMost(f64),
-    /// The other costs at least this many times ours.
-    Beats(f64),
 }
 
 struct Target {
@@ -56,11 +53,12 @@ struct Target {
 }
 
 fn targets() -> Vec<Target> {
-    let time = |subject, work, cells| Figure { subject, work, cells, metric: Metric::Nanos };
+    let time =
+        |subject, work, cells| Figure { subject, work, value: "u64", cells, metric: Metric::Nanos };
     let against =
         |ours: Figure, subject, goal| Target { ours, other: Figure { subject, ..ours }, goal };
     let locks = |ours, goal| [against(ours, MUTEX, goal), against(ours, RW_LOCK, goal)];
-    let contended = |work, metric| Figure { subject: SINGLE, work, cells: 16_384, metric };
+    let contended = |work, metric| Figure { metric, ..time(SINGLE, work, 16_384) };
     let mut all = Vec::new();
 
     for work in [STORE, ADD] {
@@ -74,6 +72,7 @@ fn targets() -> Vec<Target> {
     all.extend(locks(contended(Work::Busy, Metric::Writes), Beats(1.0)));
     all.push(against(contended(Work::Busy, Metric::Writes), LEFT_RIGHT, Beats(10.0)));
     all.push(against(contended(Work::Busy, Metric::Scans), SEQLOCK, Beats(50.0)));
+    all.push(against(Figure { value: "Arc", ..time(SINGLE, STORE, 1024) }, MUTEX, AtMost(1.5)));
     all.push(against(time(CSNAP, STORE, 1024), BARE, AtMost(4.0)));
 
     all.push(against(time(ADAPTIVE, ADD, 1024), BARE, AtMost(2.0)));
@@ -98,6 +97,15 @@ fn targets() -> Vec<Target> {
     let ours = time(FUNCTION, LARGEST, 64);
     all.push(Target { ours, other: time(BARE, TOUCH, 64), goal: AtMost(3.0) });
     all.push(against(ours, RW_LOCK, Beats(5.0)));
+
+    for job in jobs::all() {
+        let work = Work::Job(job.name, job.description);
+        for target in job.targets {
+            let (value, metric) = (job.value, target.metric);
+            let ours = Figure { value, metric, ..time(target.ours, work, job.cells) };
+            all.push(against(ours, target.other, target.goal));
+        }
+    }
     all
 }
 
