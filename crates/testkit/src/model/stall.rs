@@ -7,7 +7,7 @@ use crate::checks::in_step;
 use crate::op::{Op, Ret};
 use crate::settings::exclusive;
 use crate::shape::Shape;
-use crate::subject::{Process, Reads, Subject};
+use crate::subject::{Process, Subject};
 use crate::values::Values;
 
 const SCANS: u64 = 100_000;
@@ -34,11 +34,11 @@ fn stall_writer(
     // The stalled store may take effect at any time.
     let mut specs = [subject.spec(shape), subject.spec(shape)];
     specs[1].apply(0, &Op::Store(0, 1));
+    // Both stores follow a read, without which one may be much shorter than the other.
+    let mut read_all = || read.iter().for_each(|op| drop(scanner.run(op)));
+    read_all();
     let stall_at = worst_stall(|| stalled.run(&Op::Store(0, 0)));
-    if subject.reads == Reads::Clicked {
-        // The store just measured followed a click, and may be much shorter without one.
-        scanner.run(&Op::Click);
-    }
+    read_all();
     let meanwhile = measured(subject, "a writer stalls", SCANS, move |round| {
         let store = Op::Store(1, round);
         writer.run(&store);
