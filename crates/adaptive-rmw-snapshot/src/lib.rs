@@ -66,7 +66,7 @@ mod table;
 mod tuned;
 
 pub use component::{Component, Content, Custom};
-pub use prims::{Error, Inline, Integer, NoUninit, Value, bytemuck, reclaim};
+pub use prims::{Bits, Error, Inline, Integer, NoUninit, Number, Value, bytemuck, reclaim};
 pub use snapshot::{Scanner, Snapshot};
 
 #[cfg(doctest)]

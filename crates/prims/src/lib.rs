@@ -3,7 +3,8 @@
 //! To use a snapshot you do not need this crate: each re-exports the items that its signatures
 //! mention.
 //!
-//! - [`Value`] is what a cell can hold: a number, a `bool`, an [`Inline`] or an `Arc`.
+//! - [`Value`] is what a cell can hold: a number, a `bool`, an [`Inline`], an `Arc` or an
+//!   optional one.
 //! - [`Error`] is why an object or a handle could not be made.
 //! - [`reclaim()`] drops replaced values now instead of later.
 //! - [`blocks`] has LL/SC, a clock, max registers and an active set, for algorithms of your own.
@@ -43,4 +44,4 @@ pub use reclaim::reclaim;
 pub use reclaim::{Garbage, Guard, InTurn, List, Peek, drop_quietly};
 #[doc(hidden)]
 pub use value::Word;
-pub use value::{Inline, Integer, Value};
+pub use value::{Bits, Inline, Integer, Number, Value};

@@ -14,7 +14,6 @@ macro_rules! cell_operations {
     (@all $this:ty) => {
         $crate::cell_operations! { @one $this,
             /// Writes `value` to the cell.
-            #[doc(alias = "update")]
             fn store(value) -> () where $crate::Value, |cell, guard| cell.store_under(value, guard)
         }
         $crate::cell_operations! { @one $this,
@@ -38,28 +37,86 @@ macro_rules! cell_operations {
             fn compare_exchange(current, new) -> ::core::result::Result<T, T> where $crate::Value,
             |cell, guard| cell.compare_exchange_under(current, new, guard)
         }
-        $crate::cell_operations! { @one $this,
-            /// Adds to the cell, wrapping on overflow, and returns the value before.
-            fn fetch_add(value) -> T where $crate::Integer, |cell, _| cell.fetch_add(value)
+        $crate::cell_operations!(@arithmetic $this, fetch_add, "Adds to");
+        $crate::cell_operations!(@arithmetic $this, fetch_sub, "Subtracts from");
+        $crate::cell_operations!(@looping $this, fetch_and, Bits, "the bitwise and");
+        $crate::cell_operations!(@looping $this, fetch_or, Bits, "the bitwise or");
+        $crate::cell_operations!(@looping $this, fetch_xor, Bits, "the bitwise exclusive or");
+        $crate::cell_operations!(@looping $this, fetch_max, Integer, "the maximum");
+        $crate::cell_operations!(@looping $this, fetch_min, Integer, "the minimum");
+
+        /// Writes `change` of the cell's value to the cell, and returns the value before.
+        ///
+        /// It is [`try_update`](Self::try_update) with a closure that never declines, and so it is
+        /// only lock-free, and may call `change` several times.
+        ///
+        /// # Panics
+        ///
+        /// If `index` is out of range, or if `change` panics. Nothing has changed then.
+        #[inline]
+        #[track_caller]
+        pub fn update(self: $this, index: usize, mut change: impl FnMut(T) -> T) -> T
+        where
+            T: $crate::Value,
+        {
+            let (Ok(before) | Err(before)) = self.try_update(index, |value| Some(change(value)));
+            before
         }
-        $crate::cell_operations! { @one $this,
-            /// Subtracts from the cell, wrapping on overflow, and returns the value before.
-            fn fetch_sub(value) -> T where $crate::Integer, |cell, _| cell.fetch_sub(value)
+
+        /// Writes `change` of the cell's value to the cell unless that is `None`, and returns the
+        /// value before.
+        ///
+        /// It is a [`load`](Self::load), and then a [`compare_exchange`](Self::compare_exchange)
+        /// that it repeats while other writers get in between. So it is only lock-free: they can
+        /// delay it, and `change` may be called several times, though just one result is stored.
+        /// No scan or other writer waits for `change`.
+        ///
+        /// # Errors
+        ///
+        /// Returns the value for which `change` gave `None`.
+        ///
+        /// # Panics
+        ///
+        /// If `index` is out of range, or if `change` panics. Nothing has changed then.
+        #[inline]
+        #[track_caller]
+        #[doc(alias = "fetch_update")]
+        pub fn try_update(
+            self: $this,
+            index: usize,
+            mut change: impl FnMut(T) -> Option<T>,
+        ) -> Result<T, T>
+        where
+            T: $crate::Value,
+        {
+            let mut seen = self.load(index);
+            while let Some(new) = change($crate::Word::copy_word(&seen)) {
+                match self.compare_exchange(index, seen, new) {
+                    Ok(before) => return Ok(before),
+                    Err(found) => seen = found,
+                }
+            }
+            Err(seen)
         }
-        $crate::cell_operations!(@looping $this, fetch_and, "the bitwise and");
-        $crate::cell_operations!(@looping $this, fetch_or, "the bitwise or");
-        $crate::cell_operations!(@looping $this, fetch_xor, "the bitwise exclusive or");
-        $crate::cell_operations!(@looping $this, fetch_max, "the maximum");
-        $crate::cell_operations!(@looping $this, fetch_min, "the minimum");
     };
 
-    (@looping $this:ty, $name:ident, $what:literal) => {
+    (@arithmetic $this:ty, $name:ident, $what:literal) => {
+        $crate::cell_operations! { @one $this,
+            #[doc = concat!($what, " the cell, and returns the value before. An integer wraps on overflow.")]
+            ///
+            /// For a float this retries a compare-and-swap, and so is only lock-free: other writers
+            /// of the same cell can delay it.
+            fn $name(value) -> T where $crate::Number, |cell, _| cell.$name(value)
+        }
+    };
+
+    (@looping $this:ty, $name:ident, $bound:ident, $what:literal) => {
         $crate::cell_operations! { @one $this,
             #[doc = concat!("Writes ", $what, " of the cell and `value`, and returns the value before.")]
             ///
             /// x86-64 has no such instruction and retries a compare-and-swap, so there this
             /// operation is only lock-free: other writers of the same cell can delay it.
-            fn $name(value) -> T where $crate::Integer, |cell, _| cell.$name(value)
+            fn $name(value) -> T where $crate::$bound, |cell, _| cell.$name(value)
         }
     };
 

@@ -84,7 +84,7 @@ mod t_opt;
 mod tuned;
 
 pub use csnap::CSnap;
-pub use prims::{Error, Inline, Integer, NoUninit, Value, bytemuck, reclaim};
+pub use prims::{Bits, Error, Inline, Integer, NoUninit, Number, Value, bytemuck, reclaim};
 pub use snapshot::{Scanner, Snapshot, Writer};
 
 #[cfg(doctest)]

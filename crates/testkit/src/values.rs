@@ -116,6 +116,19 @@ impl Sample for Arc<Tracked> {
     }
 }
 
+/// Zero is `None`, which has the bits of a blank spare.
+impl Sample for Option<Arc<Tracked>> {
+    const NAME: &'static str = "Option";
+
+    fn make(number: u64, values: &Values) -> Self {
+        (number != 0).then(|| values.make(number))
+    }
+
+    fn number(&self) -> u64 {
+        self.as_ref().map_or(0, Sample::number)
+    }
+}
+
 /// A value that counts its clones and drops, and can be told to panic in them.
 #[derive(Debug)]
 pub struct Tracked {

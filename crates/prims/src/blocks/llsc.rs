@@ -42,6 +42,7 @@ impl<T: Value> LlSc<T> {
     ///
     /// [`Error::NoWideCas`].
     pub fn new(value: T) -> Result<Self, Error> {
+        const { T::FITS_WORD };
         let register = register::LlSc::new(value, WideCas::detect()?);
         Ok(Self { register, garbage: Garbage::new() })
     }

@@ -7,9 +7,9 @@ use std::marker::PhantomData;
 use super::variance::Invariant;
 use crate::reclaim::{Guard, Peek, Pin, drop_in_turn};
 use crate::sync::Atomic64;
-use crate::value::{Integer, Word};
+use crate::value::{Bits, Integer, Number, Word};
 
-/// A sequentially consistent register. Each method takes one step.
+/// A sequentially consistent register. Each method takes one step, unless it says otherwise.
 ///
 /// A record wider than a word goes in a `Register<Arc<Record>>` or `Register<Option<Arc<Record>>>`.
 pub struct Register<T: Word> {
@@ -156,28 +156,67 @@ impl<T: Word + Copy> Register<T> {
     }
 }
 
-macro_rules! arithmetic {
-    ($($name:ident: $unsigned:ident, $signed:ident;)*) => {$(
+/// Methods that are as std's of the same name. `$step` takes the register, and the operand's bits.
+macro_rules! updates {
+    ($($name:ident: |$this:ident, $bits:ident| $step:expr;)*) => {$(
         #[doc = concat!("As std's `", stringify!($name), "`.")]
         #[inline]
         pub fn $name(&self, operand: T) -> T {
-            let bits = operand.into_word();
-            let old = if T::SIGNED_WORD { self.bits.$signed(bits) } else { self.bits.$unsigned(bits) };
-            // SAFETY: any bits make an integer.
-            unsafe { T::from_word(old) }
+            let ($this, $bits) = (&self.bits, operand.into_word());
+            // SAFETY: the step returns what the register held, and leaves a valid value there.
+            unsafe { T::from_word($step) }
         }
     )*};
 }
 
+impl<T: Bits> Register<T> {
+    updates! {
+        fetch_and: |word, bits| word.fetch_and(bits);
+        fetch_or: |word, bits| word.fetch_or(bits);
+        fetch_xor: |word, bits| word.fetch_xor(bits);
+    }
+}
+
 impl<T: Integer> Register<T> {
-    arithmetic! {
-        fetch_add: fetch_add, fetch_add;
-        fetch_sub: fetch_sub, fetch_sub;
-        fetch_and: fetch_and, fetch_and;
-        fetch_or: fetch_or, fetch_or;
-        fetch_xor: fetch_xor, fetch_xor;
-        fetch_max: fetch_max, fetch_max_signed;
-        fetch_min: fetch_min, fetch_min_signed;
+    updates! {
+        fetch_max: |word, bits| {
+            if T::SIGNED_WORD { word.fetch_max_signed(bits) } else { word.fetch_max(bits) }
+        };
+        fetch_min: |word, bits| {
+            if T::SIGNED_WORD { word.fetch_min_signed(bits) } else { word.fetch_min(bits) }
+        };
+    }
+}
+
+impl<T: Number> Register<T> {
+    /// As std's `fetch_add`. For a float it retries, and takes two steps or more.
+    #[inline]
+    pub fn fetch_add(&self, operand: T) -> T {
+        self.arithmetic(operand, T::ADD_WORD, Atomic64::fetch_add)
+    }
+
+    /// As std's `fetch_sub`. For a float it retries, and takes two steps or more.
+    #[inline]
+    pub fn fetch_sub(&self, operand: T) -> T {
+        self.arithmetic(operand, T::SUB_WORD, Atomic64::fetch_sub)
+    }
+
+    #[inline]
+    fn arithmetic(
+        &self,
+        operand: T,
+        of_floats: Option<fn(T, T) -> T>,
+        of_integers: impl Fn(&Atomic64, u64) -> u64,
+    ) -> T {
+        let Some(of_floats) = of_floats else {
+            // SAFETY: any bits make an integer.
+            return unsafe { T::from_word(of_integers(&self.bits, operand.into_word())) };
+        };
+        let mut seen = self.load();
+        while let Err(found) = self.compare_exchange(seen, of_floats(seen, operand)) {
+            seen = found;
+        }
+        seen
     }
 }
 

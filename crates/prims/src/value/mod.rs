@@ -5,6 +5,6 @@ mod traits;
 mod word;
 
 pub use inline::Inline;
-pub use traits::{Integer, Value};
+pub use traits::{Bits, Integer, Number, Value};
 pub use word::Word;
 pub(crate) use word::pointer;

@@ -13,13 +13,14 @@ use super::word::Word;
 /// |---|---|---|
 /// | integers up to 64 bits, `f32`, `f64`, `bool` | inline, in 8 bytes | bits |
 /// | [`Inline<T>`], a plain type of up to 8 bytes | inline, in 8 bytes | bits |
-/// | `Arc<T>`, for any sized `T: Send + Sync + 'static` | as a pointer | identity |
+/// | `Arc<T>` and `Option<Arc<T>>`, for any sized `T: Send + Sync + 'static` | as a pointer | identity |
 ///
 /// Every bit pattern is usable: no value is kept back as a marker. Since bits are compared, a NaN
 /// equals itself and `0.0` differs from `-0.0`.
 ///
 /// A replaced `Arc` is dropped some time later, perhaps on another thread: see
-/// [`reclaim`](crate::reclaim()). For text and slices, use `Arc<String>` and `Arc<Vec<T>>`.
+/// [`reclaim`](crate::reclaim()). The pointer must be thin, so text, slices and trait objects take
+/// one more: `Arc<String>` or `Arc<Arc<str>>`, `Arc<Vec<T>>`, and `Arc<Box<dyn Trait>>`.
 ///
 /// What cannot cross threads cannot be in a cell:
 ///
@@ -47,6 +48,14 @@ use super::word::Word;
 /// let text = String::new();
 /// cell(Arc::new(&text));
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "a cell cannot hold `{Self}`",
+    label = "not a `Value`",
+    note = "a cell holds an integer of up to 64 bits, a float, a `bool`, an `Inline<T>`, an `Arc<T>` or an `Option<Arc<T>>`",
+    note = "for a plain type of up to 8 bytes, derive `NoUninit` and wrap it in `Inline`",
+    note = "for anything else, wrap it in an `Arc`; for text or a trait object, use `Arc<String>` or `Arc<Box<dyn Trait>>`",
+    note = "or use `buffered-snapshot` or `maxarray-snapshot`, whose cells hold any type"
+)]
 pub trait Value: Word {
     /// The contents of a register that holds a `Self` only at times. An `Arc` can be taken out of
     /// it, while a plain value just stays; so whether it counts must be recorded beside it.
@@ -58,8 +67,23 @@ pub trait Value: Word {
     fn blank_word(&self) -> Self::SpareWord;
 }
 
-/// The values that have `fetch_add` and its kin: integers up to 64 bits. The trait is sealed.
-pub trait Integer: Value + Copy {
+/// The values that have `fetch_add` and `fetch_sub`: integers and floats. The trait is sealed.
+pub trait Number: Value + Copy {
+    /// A float's addition. An integer's is that of its word.
+    #[doc(hidden)]
+    const ADD_WORD: Option<fn(Self, Self) -> Self> = None;
+
+    /// A float's subtraction.
+    #[doc(hidden)]
+    const SUB_WORD: Option<fn(Self, Self) -> Self> = None;
+}
+
+/// The values that have `fetch_and`, `fetch_or` and `fetch_xor`: integers and `bool`. The trait is
+/// sealed.
+pub trait Bits: Value + Copy {}
+
+/// The values that have all of `fetch_add` and its kin: integers up to 64 bits. The trait is sealed.
+pub trait Integer: Number + Bits {
     #[doc(hidden)]
     const SIGNED_WORD: bool;
 }
@@ -81,20 +105,48 @@ macro_rules! integers {
     ($($int:ty)*) => {$(
         plain!([] $int);
 
+        impl Number for $int {}
+
+        impl Bits for $int {}
+
         impl Integer for $int {
             const SIGNED_WORD: bool = Self::MIN != 0;
         }
     )*};
 }
 
-plain!([] bool, [] f32, [] f64, [T: NoUninit + Send + Sync] Inline<T>);
+macro_rules! floats {
+    ($($float:ty)*) => {$(
+        plain!([] $float);
+
+        impl Number for $float {
+            const ADD_WORD: Option<fn(Self, Self) -> Self> = Some(|a, b| a + b);
+            const SUB_WORD: Option<fn(Self, Self) -> Self> = Some(|a, b| a - b);
+        }
+    )*};
+}
+
+plain!([] bool, [T: NoUninit + Send + Sync] Inline<T>);
 integers!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize);
+floats!(f32 f64);
+
+impl Bits for bool {}
 
 impl<T: Send + Sync + 'static> Value for Arc<T> {
     type SpareWord = Option<Self>;
 
     #[inline]
     fn blank_word(&self) -> Option<Self> {
+        None
+    }
+}
+
+/// A blank spare and a saved `None` are the same bits, so only the record beside them can tell.
+impl<T: Send + Sync + 'static> Value for Option<Arc<T>> {
+    type SpareWord = Self;
+
+    #[inline]
+    fn blank_word(&self) -> Self {
         None
     }
 }

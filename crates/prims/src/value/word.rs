@@ -14,13 +14,21 @@ mod sealed {
     pub trait Sealed {}
 }
 
-/// Anything that a register can hold: each [`Value`](crate::Value), and `Option<Arc<T>>`.
+/// Anything that a register can hold: each [`Value`](crate::Value).
 ///
 /// Its items are in scope wherever a user has `T: Value`, so their names must be unlikely ones.
 pub trait Word: sealed::Sealed + Clone + Send + Sync + 'static {
     /// Whether the bits can stand for a reference count, so that readers must pin.
     #[doc(hidden)]
     const COUNTED_WORD: bool = false;
+
+    /// Fails to compile for a value that is too wide. The compiler's message names the caller of
+    /// the function that mentions this, so each public constructor does.
+    #[doc(hidden)]
+    const FITS_WORD: () = assert!(
+        size_of::<Self>() <= 8,
+        "an `Inline` value has at most 8 bytes: put a larger one in an `Arc`, or use `buffered-snapshot`"
+    );
 
     /// The bits that identify this value. They own nothing.
     #[doc(hidden)]
@@ -88,7 +96,7 @@ macro_rules! plain {
         impl<$($generics)*> Word for $plain {
             #[inline]
             fn word_bits(&self) -> u64 {
-                const { assert!(size_of::<Self>() <= 8, "an inline value has at most 8 bytes") };
+                const { Self::FITS_WORD };
                 let mut bytes = [0; 8];
                 bytes[..size_of::<Self>()].copy_from_slice(bytemuck::bytes_of(self));
                 u64::from_ne_bytes(bytes)
