@@ -46,3 +46,23 @@ fn run(task: Task) -> anyhow::Result<()> {
         Task::Package(args) => package::run(&workspace, &args),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_released_commands_are_still_understood() {
+        for line in [
+            "test prims --deep --seed 2 --valgrind",
+            "model-check prims --deep --seed 2 --only loom",
+            "bench busy u64 --full --threads 2",
+            "package partial",
+        ] {
+            assert!(
+                Task::try_parse_from(["xtask"].into_iter().chain(line.split(' '))).is_ok(),
+                "{line}"
+            );
+        }
+    }
+}

@@ -1,5 +1,5 @@
-//! Compiles and runs the samples in the README and the manual. They live here because this is the
-//! one package that depends on all five crates.
+//! Compiles and runs the samples in the README and the manual. The tests beside it use several
+//! crates at once.
 
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
