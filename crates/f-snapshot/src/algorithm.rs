@@ -5,7 +5,7 @@
 //! | Marker | Steps of a store | Steps of a scan | Most cells |
 //! |---|---|---|---|
 //! | [`Tuned`] | at most n + 7 alone, and 4n + 11 | 1, or 2 after the answer has changed | 65,536 |
-//! | [`BoundedFlags`] | O(n log n + s) alone, and O(n² + s) | 4n alone, and at most 4n(n + 1) | 1,024 |
+//! | [`BoundedFlags`] | at most 2⌈log₂ n⌉(2n + 1) + 9n + s + 6 | 3n − 2 alone, and at most 6n − 5 | 1,024 |
 //!
 //! A step is one access to shared memory.
 //!
@@ -35,14 +35,15 @@ pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 
-/// The paper's algorithm, from single-writer registers.
+/// The paper's algorithm, from reads and writes of single-writer registers, in O(n log n) steps.
 ///
 /// A scan touches no cell value and no growing counter: if there are finitely many answers, all
 /// that it reads and writes has finitely many states. Every operation allocates and pins the
-/// reclaimer, and stores take memory up to O(n² log n): about 30 MB for 256 cells.
+/// reclaimer, and stores take memory up to O(n² log n): about 10 MB for 256 cells.
 ///
-/// The worst case is O(n²) steps, where the paper has O(n log n). The paper's bound needs Attiya
-/// and Rachman's bounded snapshot for the flags, and this crate uses that of Afek et al.
+/// The paper's scan takes a snapshot of the writers' flags. This one compares them two at a time, in
+/// a knockout. That is our departure: it needs no snapshot from bounded registers, and takes O(n)
+/// steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "Amram")]
 pub struct BoundedFlags;

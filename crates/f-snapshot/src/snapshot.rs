@@ -1,7 +1,7 @@
 //! The object and its handles.
 
 use std::fmt;
-use std::panic::{self, AssertUnwindSafe};
+use std::panic::{self, AssertUnwindSafe, RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::thread;
 
@@ -152,14 +152,15 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
     ///
     /// # Panics
     ///
-    /// If the function panics, or the `Clone` or `Drop` of a value that it works on. **The store
-    /// then does not count**: the writer stores the cell's previous value again before the panic
-    /// goes on, so a value that the function cannot bear does not stay to trouble later stores.
+    /// If the function panics, or the `Clone` or `Drop` of a value that it works on. **The store is
+    /// then undone**: the writer stores the cell's previous value again before the panic goes on, so
+    /// a value that the function cannot bear does not stay to trouble later stores.
     ///
     /// A store that overlaps this one may still meet the value, and then panics too or publishes an
-    /// answer with it. The undo replaces that answer. If other cells have changed meanwhile, the
-    /// old value may make a combination that the function cannot bear either. The last answer then
-    /// stands, and each store panics until one changes that combination.
+    /// answer with it. The undo replaces that answer, unless the undo panics as well, as when other
+    /// cells have changed and the function rejects their combination with the old value. The cell is
+    /// restored even then, but scans may show the withdrawn value until a later store, one that
+    /// does not overlap this call, returns normally.
     ///
     /// The replaced value is dropped last, if not later. A panic there undoes nothing.
     #[doc(alias = "update")]
@@ -207,7 +208,22 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Scanner<T, D, A> 
     pub fn scan(&mut self) -> D {
         self.shared.engine.scan(&mut self.state)
     }
+
+    prims::length!(|this| this.shared.writers.limit());
 }
+
+/// A panic leaves the object and its handles fit for use: see [`Writer::store`]. The compiler cannot
+/// tell, since the function's type is erased.
+macro_rules! unwind_safe {
+    ($($name:ident)*) => {$(
+        impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> UnwindSafe
+            for $name<T, D, A> {}
+        impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> RefUnwindSafe
+            for $name<T, D, A> {}
+    )*};
+}
+
+unwind_safe!(Snapshot Writer Scanner);
 
 impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> fmt::Debug for Snapshot<T, D, A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

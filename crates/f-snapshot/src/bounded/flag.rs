@@ -1,4 +1,4 @@
-//! Flags, and how a scan finds the newest (Amram, sections 2.1, 2.2 and 2.5).
+//! Flags, and which of two is the newer (Amram, sections 2.1, 2.2 and 2.5).
 //!
 //! A writer's stores take three colours in turn. It publishes the sums of its last two stores under
 //! their colours, and its flag says of each peer and colour whether that sum beat its own. A scan
@@ -12,8 +12,6 @@
 //!   highest makes conflicts that the timestamps cannot settle.
 //! - `newflag` sets a field `peers` that nothing defines or reads. It is left out.
 //! - A flag has only the newer timestamp of each pair, since no scan reads the older.
-
-use std::sync::Arc;
 
 use prims::sync::mark;
 
@@ -79,15 +77,15 @@ pub struct Flag<D> {
 
 impl<D> Flag<D> {
     /// The flag of the writer `index`, which has seen everyone's `sums` (`classify` and `newflag`).
-    pub fn new<'a>(
+    pub fn new(
         index: usize,
         own: &Sums,
-        sums: impl Iterator<Item = &'a Sums>,
+        sums: impl Iterator<Item = Sums>,
         timestamps: &[Pair],
         answer: D,
     ) -> Self {
         let rank = (own.last(), index);
-        let classify = |(peer, (sums, pair)): (usize, (&Sums, &Pair))| {
+        let classify = |(peer, (sums, pair)): (usize, (Sums, &Pair))| {
             let judge = |sum| if (sum, peer) > rank { Verdict::Newer } else { Verdict::Older };
             Peer { by_colour: sums.by_colour.map(|sum| sum.map(judge)), timestamp: pair.new }
         };
@@ -96,12 +94,13 @@ impl<D> Flag<D> {
     }
 }
 
-/// Whether the flag of `i` is older than that of `j` (`i <S j`, Definition 2).
-pub fn older<D>(flags: &[&Arc<Flag<D>>], i: usize, j: usize) -> bool {
+/// Whether the flag of `i` is older than that of `j` (`i <S j`, Definition 2). The two must have
+/// stood at one moment.
+pub fn older<D>((i, first): (usize, &Flag<D>), (j, second): (usize, &Flag<D>)) -> bool {
     use Verdict::{Newer, Older};
 
-    let (of_j, of_i) = (flags[i].peers[j], flags[j].peers[i]);
-    let (case, holds) = match (of_j.by_colour[flags[j].colour], of_i.by_colour[flags[i].colour]) {
+    let (of_j, of_i) = (first.peers[j], second.peers[i]);
+    let (case, holds) = match (of_j.by_colour[second.colour], of_i.by_colour[first.colour]) {
         (Some(Older), Some(Older)) => ("case 3", of_i.timestamp.dominates(of_j.timestamp)),
         // This seems unreachable: sums only grow, so even an outdated "newer" is still true.
         (Some(Newer), Some(Newer)) => ("case 4", of_j.timestamp.dominates(of_i.timestamp)),
@@ -113,9 +112,4 @@ pub fn older<D>(flags: &[&Arc<Flag<D>>], i: usize, j: usize) -> bool {
         mark(case);
     }
     holds
-}
-
-/// The newest of at least one flag (`find_max`). The order is total, so one pass finds it.
-pub fn newest<'a, D>(flags: &[&'a Arc<Flag<D>>]) -> &'a Flag<D> {
-    flags[(1..flags.len()).fold(0, |best, j| if older(flags, best, j) { j } else { best })]
 }

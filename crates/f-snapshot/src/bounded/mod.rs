@@ -3,22 +3,23 @@
 //! A writer stores its value, takes a snapshot of all values, and computes the answer. The sum of
 //! the store counts in that snapshot says how new the answer is, but a scan may not read a number
 //! that grows. So writers compare sums among themselves, and publish only the verdicts, in a
-//! [`Flag`] beside the answer. A scan takes a snapshot of the flags and picks the newest.
+//! [`Flag`] beside the answer. A scan compares the flags, and returns the newest answer.
 //!
 //! Invariant (Lemma 12): of any two flags that stand at one moment, [`Flag`]'s order puts that with
 //! the larger (sum, index) last.
 //!
 //! Departures from print:
 //!
-//! - A writer's own timestamps have no initial value there. Here it takes them from its snapshot of
-//!   `timestamps`, so they start as the others see them.
-//! - An update of a [`RoundSnapshot`] ends with a scan, which serves as lines 3 and 13.
+//! - `Flags` is no snapshot, but a [`Knockout`].
+//! - `VTS` and `ViewSum` are plain registers. Lemmas 8 to 11 use one component of a scan at a time.
+//! - A writer's own timestamps have no initial value there. Here it reads them from `timestamps`, so
+//!   they start as the others see them.
+//! - An update of a [`RoundSnapshot`] ends with a scan, which serves as line 3.
 //! - The colour turns once the function has returned, not with the store count, so that a panic
 //!   skips none.
-//! - `flags` is a [`HandshakeSnapshot`], with O(n²) steps at worst.
 
 mod flag;
-mod handshake;
+mod knockout;
 mod rounds;
 #[cfg(test)]
 mod tests;
@@ -27,11 +28,12 @@ mod timestamp;
 use std::iter;
 use std::sync::Arc;
 
+use prims::register::Register;
 use prims::sync::mark;
-use prims::{Error, Value};
+use prims::{Error, Garbage, Guard, Value, limits};
 
-use self::flag::{Flag, Peer, Sums};
-use self::handshake::HandshakeSnapshot;
+use self::flag::{Flag, Sums};
+use self::knockout::Knockout;
 use self::rounds::RoundSnapshot;
 use self::timestamp::Pair;
 use crate::algorithm::BoundedFlags;
@@ -42,12 +44,16 @@ pub struct RankedFlags<T: Send + Sync + 'static, D: Value> {
     /// The cells, each with its store count (`V`).
     values: RoundSnapshot<Arc<Entry<T>>>,
     /// Each writer's last two timestamps against each other writer (`VTS`).
-    timestamps: RoundSnapshot<Arc<[Pair]>>,
+    timestamps: Box<[Register<Arc<Pairs>>]>,
     /// Each writer's last two sums (`ViewSum`).
-    sums: RoundSnapshot<Sums>,
+    sums: Box<[Register<Arc<Sums>>]>,
     /// All that a scan touches (`Flags`).
-    flags: HandshakeSnapshot<Arc<Flag<D>>>,
+    flags: Knockout<D>,
+    garbage: Garbage,
 }
+
+/// One writer's timestamps, by peer.
+type Pairs = Box<[Pair]>;
 
 impl Build for BoundedFlags {
     const MAX_CELLS: usize = 1 << 10;
@@ -58,22 +64,21 @@ impl Build for BoundedFlags {
 impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for RankedFlags<T, D> {
     /// The writer's entry in `sums` (`myview`, `color` and `viewsum`).
     type Writer = Sums;
-    /// The scanner's identity in `flags`.
+    /// The scanner's slot.
     type Scanner = usize;
 
     fn new(cells: &[Arc<Entry<T>>], answer: D, scanners: usize) -> Result<Self, Error> {
         // With no cells, a flag that nobody owns holds the answer.
         let len = cells.len().max(1);
-        prims::limits::check_room::<Flag<D>>(len, len * size_of::<Peer>() + size_of::<Pair>())?;
-        let pairs: Arc<[Pair]> = iter::repeat_n(Pair::default(), len).collect();
-        let sums = Sums::default();
-        let flag = |index| Flag::new(index, &sums, iter::repeat(&sums), &pairs, answer.copy_word());
-        let flags = (0..len).map(flag).map(Arc::new);
+        let pairs = Arc::new(limits::array(len, |_| Pair::default())?);
+        let sums = Arc::new(Sums::default());
+        let flag = |index| Flag::new(index, &sums, iter::repeat(*sums), &pairs, answer.copy_word());
         Ok(Self {
-            flags: HandshakeSnapshot::new(flags, scanners)?,
+            flags: Knockout::new(len, scanners, flag)?,
             values: RoundSnapshot::new(cells.iter().cloned())?,
-            timestamps: RoundSnapshot::new(iter::repeat_n(pairs, cells.len()))?,
-            sums: RoundSnapshot::new(iter::repeat_n(sums, cells.len()))?,
+            timestamps: limits::array(cells.len(), |_| Register::new(Arc::clone(&pairs)))?,
+            sums: limits::array(cells.len(), |_| Register::new(Arc::clone(&sums)))?,
+            garbage: Garbage::new(),
         })
     }
 
@@ -86,33 +91,37 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for RankedFlags<T,
         function: &Function<T, D>,
     ) {
         // Lines 1 to 4, and 9. No user code runs after them, so nothing below is left half done.
-        let cells = self.values.update(index, entry);
+        let cells = self.values.update(index, entry, &Guard::new(&self.garbage));
         view.update(cells.iter().map(|cell| &*cell.value));
         let sum = cells.iter().map(|cell| cell.updates).sum();
         drop(cells);
         let answer = function(view.values());
 
         // Lines 5 to 8.
-        let seen = self.timestamps.scan(index);
-        let own = seen[index].value.iter();
-        let pairs: Arc<[Pair]> =
-            own.zip(seen.iter()).map(|(own, peer)| own.overtake(peer.value[index])).collect();
+        let guard = &Guard::new(&self.garbage);
+        let seen: Vec<_> = self.timestamps.iter().map(|pairs| pairs.peek(guard).record()).collect();
+        let overtake = |(own, peer): (&Pair, &&Pairs)| own.overtake(peer[index]);
+        let pairs = Arc::new(seen[index].iter().zip(&seen).map(overtake).collect());
         mark("timestamps chosen");
-        self.timestamps.update(index, Arc::clone(&pairs));
+        self.timestamps[index].store_under(Arc::clone(&pairs), guard);
         mark("timestamps published");
 
-        // Lines 10 to 16.
+        // Lines 10 to 16. The sum goes out first, so of two writers at least one sees the other's.
         own_sums.push(sum);
-        let sums = self.sums.update(index, *own_sums);
-        let flag = Flag::new(index, own_sums, sums.iter().map(|peer| &peer.value), &pairs, answer);
-        self.flags.update(index, Arc::new(flag));
+        self.sums[index].store_under(Arc::new(*own_sums), guard);
+        mark("sum published");
+        let read = |peer: usize| {
+            if peer == index { *own_sums } else { *self.sums[peer].peek(guard).record() }
+        };
+        let flag = Flag::new(index, own_sums, (0..self.sums.len()).map(read), &pairs, answer);
+        self.flags.raise(index, flag, guard);
     }
 
     fn scanner(&self, index: usize) -> usize {
-        self.flags.len() + index
+        index
     }
 
-    fn scan(&self, id: &mut usize) -> D {
-        flag::newest(&self.flags.scan(*id, &self.flags.guard())).answer.copy_word()
+    fn scan(&self, scanner: &mut usize) -> D {
+        self.flags.scan(*scanner, &Guard::new(&self.garbage)).copy_word()
     }
 }

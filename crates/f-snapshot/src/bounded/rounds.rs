@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 use prims::register::Register;
 use prims::sync::mark;
-use prims::{Error, Garbage, Guard, List, limits};
+use prims::{Error, Guard, List, limits};
 
 /// A cell's value, and how many updates the cell has had.
 #[derive(Clone)]
@@ -41,7 +41,6 @@ pub struct RoundSnapshot<V: Send + Sync + 'static> {
     posts: Box<[Board<V>]>,
     /// What each caller knew at the end of its last round that counted.
     results: Box<[Board<V>]>,
-    garbage: Garbage,
 }
 
 type Board<V> = Register<Option<Arc<Post<V>>>>;
@@ -68,39 +67,35 @@ impl<V: Clone + Send + Sync + 'static> RoundSnapshot<V> {
             rounds: limits::array(len, |_| Register::new(0))?,
             posts: limits::array(levels * len, |_| Register::new(None))?,
             results: limits::array(len, |_| Register::new(None))?,
-            garbage: Garbage::new(),
         })
     }
 
     /// Writes the cell of caller `id` in 2 steps, and scans. Without the scan, a slow reading of
     /// the cells could miss this update and still see a later one.
-    pub fn update(&self, id: usize, value: V) -> Cells<V> {
-        let guard = Guard::new(&self.garbage);
-        let updates = self.cells[id].peek(&guard).record().updates + 1;
-        self.cells[id].store_under(Arc::new(Counted { updates, value }), &guard);
-        drop(guard);
-        self.scan(id)
+    pub fn update(&self, id: usize, value: V, guard: &Guard) -> Cells<V> {
+        let updates = self.cells[id].peek(guard).record().updates + 1;
+        self.cells[id].store_under(Arc::new(Counted { updates, value }), guard);
+        self.scan(id, guard)
     }
 
-    /// Reads all cells, in at most 2⌈log₂ n⌉(2n + 1) + 7n + 2 steps.
-    pub fn scan(&self, id: usize) -> Cells<V> {
-        // One pin for it all keeps every value alive, so no destructor can panic in mid-round.
-        let guard = Guard::new(&self.garbage);
+    /// Reads all cells, in at most 2⌈log₂ n⌉(2n + 1) + 7n + 2 steps. The guard keeps every value
+    /// alive, so no destructor can panic in mid-round.
+    pub fn scan(&self, id: usize, guard: &Guard) -> Cells<V> {
         let mut round = 0;
         // A result of the first round may be older than this call. The second begins within it.
         for _ in 0..2 {
             let joined = self.rounds.iter().enumerate();
             round = joined.fold(0, |most, (j, round)| most.max(round.load() + u64::from(j == id)));
             self.rounds[id].store(round);
-            let result = self.agree(id, round, &guard);
+            let result = self.agree(id, round, guard);
             if self.rounds.iter().all(|other| other.load() <= round) {
-                self.results[id].store_under(Some(Arc::clone(&result)), &guard);
+                self.results[id].store_under(Some(Arc::clone(&result)), guard);
                 return Arc::clone(&result.cells);
             }
             mark("a later round began");
         }
         mark("borrowed a result");
-        let mut results = self.results.iter().filter_map(|result| result.peek(&guard).record());
+        let mut results = self.results.iter().filter_map(|result| result.peek(guard).record());
         let result = results.find(|result| result.round >= round);
         Arc::clone(&result.expect("the first to leave the round published one").cells)
     }

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
-use std::sync::Arc;
 
+use prims::Guard;
 use rand::{RngExt, SeedableRng};
 
 use super::RankedFlags;
@@ -42,11 +42,12 @@ fn flags_are_ordered_by_their_sums_through_all_colours_and_timestamps() {
         let mut met = HashSet::new();
         for _ in 0..2000 {
             rig.store(rng.random_range(0..len));
-            let guard = rig.engine.flags.guard();
-            let flags = rig.engine.flags.scan(len, &guard);
+            let guard = &Guard::new(&rig.engine.garbage);
+            let flags: Vec<_> = (0..len).map(|index| rig.engine.flags.flag(index, guard)).collect();
             let rank = |index: usize| (rig.writers[index].0.last(), index);
             for (i, j) in (0..len).flat_map(|i| (0..i).flat_map(move |j| [(i, j), (j, i)])) {
-                assert_eq!(flag::older(&flags, i, j), rank(i) < rank(j), "{i}, {j}: {flags:?}");
+                let older = flag::older((i, flags[i]), (j, flags[j]));
+                assert_eq!(older, rank(i) < rank(j), "{i}, {j}: {flags:?}");
                 met.insert((flags[i].colour, flags[i].peers[j].timestamp));
             }
         }
@@ -60,11 +61,10 @@ fn if_each_calls_the_other_newer_the_later_timestamp_is_believed() {
     let mut ahead = Sums::default();
     (1..=3).for_each(|sum| ahead.push(sum));
     let earlier = Pair::default();
-    let flag = |index, pair| {
-        Arc::new(Flag::new(index, &Sums::default(), [&ahead; 2].into_iter(), &[pair; 2], ()))
-    };
-    let flags = [&flag(0, earlier.overtake(earlier)), &flag(1, earlier)];
-    assert!(flag::older(&flags, 0, 1) && !flag::older(&flags, 1, 0));
+    let flag =
+        |index, pair| Flag::new(index, &Sums::default(), [ahead; 2].into_iter(), &[pair; 2], ());
+    let (first, second) = (flag(0, earlier.overtake(earlier)), flag(1, earlier));
+    assert!(flag::older((0, &first), (1, &second)) && !flag::older((1, &second), (0, &first)));
 }
 
 /// A counter or a cell's value anywhere in `flags` would make every state a new one.

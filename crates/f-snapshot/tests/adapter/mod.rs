@@ -7,7 +7,7 @@ use std::sync::Arc;
 use f_snapshot::algorithm::{Algorithm, BoundedFlags, Tuned};
 use f_snapshot::{Snapshot, Value};
 use testkit::{
-    Op, Reads, Ret, Role, Sample, Shape, Subject, Tracked, Values, Writes, handle, object,
+    History, Op, Reads, Ret, Role, Sample, Shape, Subject, Tracked, Values, Writes, handle, object,
 };
 
 /// A function to test with.
@@ -55,11 +55,6 @@ impl Function for Identity {
     fn ret(answer: Self::Answer) -> Ret {
         Ret::view(answer.iter())
     }
-}
-
-/// A preemption bound that `--deep` does not raise, for a search that would then take minutes.
-pub fn at_any_depth(preemptions: usize) -> usize {
-    preemptions - usize::from(testkit::deep())
 }
 
 /// `store` and `scan` are the documented bounds, given n and the number of scanners.
@@ -122,13 +117,22 @@ pub fn tuned<F: Function>() -> Subject {
     Subject { paths, ..snapshot::<F, Tuned>(|n, _| 4 * n + 11, |_| 2) }
 }
 
+/// Linearizable, and by reads and writes alone. Taking a handle is no part of the algorithm.
+fn read_write_only(history: &History) -> Result<(), String> {
+    match history.events.iter().find(|event| event.op != Op::Reopen && event.cost.updates > 0) {
+        Some(event) => Err(format!("{:?} took a read-modify-write step", event.op)),
+        None => history.linearize(),
+    }
+}
+
 pub fn bounded_flags<F: Function>() -> Subject {
-    let store = |n, scanners| 4 * inner::round_scan(n) + 6 + inner::handshake_update(n, scanners);
-    let paths = ["case 1", "case 2", "case 3", "colours wrapped", "timestamps wrapped"];
+    let store = |n, scanners| inner::round_scan(n) + 2 * n + scanners + 4;
+    let flags = ["case 1", "case 2", "case 3", "colours wrapped", "timestamps wrapped"];
     Subject {
-        paths: [&paths[..], &inner::HANDSHAKE_PATHS, &["went right"]].concat(),
-        preemptions: at_any_depth(1),
-        effort: 20,
-        ..snapshot::<F, BoundedFlags>(store, inner::handshake_scan)
+        paths: [&flags[..], &["repeated a bout", "missed twice", "went right"]].concat(),
+        preemptions: 1,
+        effort: 40,
+        judge: read_write_only,
+        ..snapshot::<F, BoundedFlags>(store, |n| 6 * n.max(1) - 5)
     }
 }

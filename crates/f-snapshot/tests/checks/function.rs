@@ -1,13 +1,13 @@
 //! When the function runs, what it may return, and what happens if it panics.
 
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Arc;
+use std::panic::{self, AssertUnwindSafe, RefUnwindSafe, UnwindSafe};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{Arc, Barrier};
 use std::{iter, thread};
 
 use f_snapshot::algorithm::{Algorithm, BoundedFlags, Tuned};
-use f_snapshot::{Error, Snapshot};
+use f_snapshot::{Error, Scanner, Snapshot, Writer};
 use testkit::{alloc, exclusive};
 
 /// Makes a test of each function, which runs it with both markers.
@@ -28,9 +28,11 @@ with_both_markers! {
     a_scan_calls_no_function_and_clones_no_cell
     a_store_clones_only_the_cells_that_changed
     a_store_whose_function_panics_does_not_count
+    an_undo_that_panics_can_leave_the_withdrawn_value_on_show
     a_half_finished_clone_is_never_shown
     answers_keep_their_bits
     two_processes_signal
+    a_scanner_knows_the_length
 }
 
 /// Counts its clones.
@@ -96,6 +98,38 @@ fn a_store_whose_function_panics_does_not_count(algorithm: impl Algorithm) {
         other.store(round);
         assert_eq!(scanner.scan(), 101 * round);
     }
+}
+
+/// The function rejects unequal cells. From (0, 0), A writes 1, and B writes 1 and is inside F(1, 1)
+/// while A's F(1, 0) and its undo's F(0, 1) panic. The cells are then (0, 1), which have no answer.
+fn an_undo_that_panics_can_leave_the_withdrawn_value_on_show(algorithm: impl Algorithm) {
+    let turn = Arc::new(Barrier::new(2));
+    let inside = Arc::clone(&turn);
+    let agreed = move |cells: &[u64]| {
+        if cells[0] == 1 {
+            // Hands over to the other writer, and waits to be handed back to.
+            inside.wait();
+            inside.wait();
+        }
+        if cells[0] == cells[1] { cells[0] } else { refuse() }
+    };
+    let cells = Snapshot::with_algorithm([0, 0], 1, agreed, algorithm).unwrap();
+    let [mut a, mut b] = [0, 1].map(|index| cells.writer(index).unwrap());
+    let mut scanner = cells.scanner().unwrap();
+    thread::scope(|threads| {
+        threads.spawn(|| {
+            turn.wait();
+            b.store(1);
+        });
+        assert_refused(|| a.store(1));
+        turn.wait();
+    });
+    assert_eq!(scanner.scan(), 1);
+    assert_refused(|| b.store(2));
+    assert_eq!(scanner.scan(), 1);
+    // This returns only because A's cell has been restored.
+    b.store(0);
+    assert_eq!(scanner.scan(), 0);
 }
 
 fn a_half_finished_clone_is_never_shown(algorithm: impl Algorithm) {
@@ -170,6 +204,29 @@ fn two_processes_signal(algorithm: impl Algorithm) {
     });
     assert!(!mailbox.scanner().unwrap().scan());
 }
+
+fn a_scanner_knows_the_length(algorithm: impl Algorithm) {
+    for len in [0, 3] {
+        let cells = Snapshot::with_algorithm(0..len, 2, <[usize]>::len, algorithm).unwrap();
+        let scanner = cells.scanner().unwrap();
+        assert_eq!((scanner.len(), scanner.is_empty()), (len, len == 0));
+    }
+}
+
+/// Compiles only if every public type is unwind safe, even around a value that is not.
+const _: () = {
+    type Opaque = Arc<Box<dyn Fn() + Send + Sync>>;
+
+    const fn unwind_safe<T: UnwindSafe + RefUnwindSafe>() {}
+    const fn handles<A: Algorithm>() {
+        unwind_safe::<Snapshot<Opaque, Opaque, A>>();
+        unwind_safe::<Writer<Opaque, Opaque, A>>();
+        unwind_safe::<Scanner<Opaque, Opaque, A>>();
+    }
+    handles::<Tuned>();
+    handles::<BoundedFlags>();
+    unwind_safe::<(Tuned, BoundedFlags, Error, f_snapshot::Inline<u8>)>();
+};
 
 #[test]
 fn a_tuned_scan_allocates_nothing_and_a_store_once() {

@@ -15,7 +15,6 @@ testkit::checks! {
     bounded_flags_identity => adapter::bounded_flags::<Identity>(),
 }
 
-testkit::suite!(checks, handshake, inner::handshake(), sequential histories invariants memory);
 testkit::suite!(checks, rounds, inner::rounds(), sequential histories invariants memory);
 testkit::suite!(checks, tuned_inline, adapter::tuned::<PlainFold>(), sequential);
 testkit::suite!(checks, bounded_flags_inline, adapter::bounded_flags::<PlainFold>(), sequential);

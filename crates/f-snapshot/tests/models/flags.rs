@@ -1,13 +1,11 @@
 //! Schedules for the gaps in the printed algorithm, and for each way that two flags compare.
 
-use f_snapshot::Snapshot;
-use f_snapshot::algorithm::BoundedFlags;
 use testkit::model::Go::{Finish, Ops, Steps, Until};
-use testkit::model::{self, Go, count};
+use testkit::model::{self, Go};
 use testkit::{History, Op, Scenario};
 
-use crate::adapter::{Fold, at_any_depth, bounded_flags};
-use crate::stores;
+use crate::adapter::{Fold, bounded_flags};
+use crate::{at_any_depth, stores};
 
 const CHOSEN: &str = "timestamps chosen";
 
@@ -68,7 +66,7 @@ fn one_writer_stalls_anywhere_while_the_other_laps_it() {
             let stall = move |(steps, laps)| {
                 vec![Steps(slow, steps), Ops(1 - slow, laps), Ops(slow, 1), Finish(2)]
             };
-            (1..85).flat_map(|steps| [1, 2, 3].map(|laps| (steps, laps))).map(stall)
+            (1..34).flat_map(|steps| [1, 2, 3].map(|laps| (steps, laps))).map(stall)
         });
         let name = format!("lapped after {age} stores");
         let tally = model::sweep(&subject, &name, &two_writers(age, [3, 3]), scripts);
@@ -94,21 +92,4 @@ fn long_runs_wrap_colours_and_timestamps() {
     let scenario = Scenario::new(&subject, 3, &writers, &[&vec![Op::Fold; 100]]);
     let paths = ["colours wrapped", "timestamps wrapped", "case 1", "case 2", "case 3"];
     model::shuttle_on(&subject, "long runs", &scenario, 200, &paths);
-}
-
-/// The handshake accounts for all 4n steps, which leaves none for a cell or a counter.
-#[test]
-fn a_scan_touches_only_the_flags_and_nothing_needs_more_than_loads_and_stores() {
-    let _alone = testkit::exclusive();
-    for n in [1_u64, 2, 7, 64] {
-        let odd = |cells: &[u64]| cells[0] % 2 == 1;
-        let cells = Snapshot::with_algorithm(0..n, 1, odd, BoundedFlags).unwrap();
-        let (mut writer, mut scanner) = (cells.writer(0).unwrap(), cells.scanner().unwrap());
-        for value in 1..5 {
-            assert_eq!(count(|| writer.store(value)).1.updates, 0);
-            let (answer, cost) = count(|| scanner.scan());
-            assert_eq!(answer, value % 2 == 1);
-            assert_eq!((cost.reads, cost.writes, cost.updates), (3 * n, n, 0));
-        }
-    }
 }

@@ -1,55 +1,12 @@
-//! A schedule for each part of the two inner snapshots that looks as if it could go.
+//! A schedule for each part of the inner snapshot that looks as if it could go.
 
-use testkit::model::Go::{Finish, Ops, Steps, Until};
+use testkit::model::Go::{Finish, Ops, Steps};
 use testkit::{Op, Scenario, model};
 
-use crate::adapter::at_any_depth;
-use crate::adapter::inner::{handshake, rounds};
-use crate::stores;
+use crate::adapter::inner::rounds;
+use crate::{at_any_depth, stores};
 
 const SCAN: &[Op] = &[Op::Scan];
-const READY: &str = "about to write a record";
-
-/// With two cells: the handshake, the first pass, and cell 0 of the second.
-const BETWEEN_CELLS: u64 = 7;
-
-#[test]
-fn the_flip_shows_an_update_that_missed_the_handshake() {
-    let subject = handshake();
-    let scenario = Scenario::new(&subject, 2, &[&stores(0, [1]), &stores(1, [2])], &[SCAN, SCAN]);
-    let scenario = scenario.after(0, &stores(0, [10])).after(1, &stores(1, [20]));
-    let script = [Until(0, READY), Until(1, READY), Steps(2, BETWEEN_CELLS), Finish(0), Finish(3)];
-    assert!(model::script(&subject, "flip", &scenario, &script).marked("a cell moved") > 0);
-}
-
-#[test]
-fn the_handshake_shows_two_updates_that_restore_the_flip() {
-    let subject = handshake();
-    let scenario = Scenario::new(&subject, 2, &[&stores(0, [1]), &stores(1, [2, 3])], &[SCAN]);
-    let history = model::script(&subject, "handshake", &scenario, &[Steps(2, BETWEEN_CELLS)]);
-    assert_eq!(history.marked("a cell moved"), 1);
-}
-
-#[test]
-fn a_view_is_not_borrowed_after_one_move() {
-    let subject = handshake();
-    let scenario = Scenario::new(&subject, 2, &[&stores(0, [1]), &stores(1, [2])], &[SCAN]);
-    let script = [Until(0, READY), Finish(1), Steps(2, 4)];
-    let history = model::script(&subject, "one move", &scenario, &script);
-    assert_eq!((history.marked("a cell moved"), history.marked("borrowed a view")), (1, 0));
-}
-
-#[test]
-fn a_scan_can_need_all_of_its_rounds() {
-    let subject = handshake();
-    let writers = [&stores(0, [1, 2])[..], &stores(1, [3]), &stores(2, [4])];
-    let scenario = Scenario::new(&subject, 3, &writers, &[SCAN]);
-    let spoil = |writer| [Steps(3, 6), Ops(writer, 1), Steps(3, 6)];
-    let script: Vec<_> = [0, 1, 2, 0].into_iter().flat_map(spoil).collect();
-    let history = model::script(&subject, "n + 1 rounds", &scenario, &script);
-    let scan = &history.of(3).next().unwrap().cost;
-    assert_eq!((scan.steps(), scan.marked("borrowed a view")), (4 * 3 * 4, 1));
-}
 
 #[test]
 fn three_callers_race_down_the_tree() {

@@ -5,6 +5,7 @@
 mod adapter;
 mod flags;
 mod inner;
+mod knockout;
 mod overlaps;
 mod tuned;
 
@@ -18,11 +19,15 @@ testkit::models! {
 }
 
 // `BoundedFlags` steps and pins alike for any answer, so its step counts and its stalls, which hold
-// back 1.7 GB, run only once.
+// back much memory, run only once.
 testkit::suite!(model, bounded_flags_identity, adapter::bounded_flags::<Identity>(),
     loom shuttle frozen flat_out);
-testkit::suite!(model, handshake, adapter::inner::handshake(), loom shuttle frozen flat_out steps);
 testkit::suite!(model, rounds, adapter::inner::rounds(), loom shuttle frozen flat_out steps);
+
+/// A preemption bound that `--deep` does not raise, for a search that would then take minutes.
+fn at_any_depth(preemptions: usize) -> usize {
+    preemptions - usize::from(testkit::deep())
+}
 
 /// One store to `cell` for each of `values`.
 fn stores(cell: usize, values: impl IntoIterator<Item = u64>) -> Vec<Op> {
