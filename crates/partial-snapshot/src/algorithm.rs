@@ -6,14 +6,14 @@
 //! | Marker | Steps of a quiet store | Steps of a quiet scan | Most cell reads of a scan |
 //! |---|---|---|---|
 //! | [`Tuned`] | 2 | 2x − 1, all reads | (n + 5)x |
-//! | [`ReadWrite`] | 2 | 2x + 3 | (n + 1)x |
-//! | [`PerComponent`] | 2 | 4x + 1 | (n + 1)x |
+//! | [`ReadWrite`] | n + 1 | 2x + 3 | (n + 1)x |
+//! | [`PerComponent`] | n + 1 | at most 4x + 1 | (n + 1)x |
 //! | [`LlSc`] | 2 | 2x + 6 | (n + 1)x |
 //! | [`Full`] | 2m + 2 | 2m | (n + 1)m |
 //!
-//! A step is one access to shared memory. Above 64 handles, joining or leaving an active set takes
-//! two steps in place of one. A `Tuned` scan that is longer than the scanner's last reads one
-//! cell more. A store that helps reads the cells of those scans at most n + 1 times.
+//! A step is one access to shared memory. Above 64 handles, `Tuned` and `LlSc` take two steps in
+//! place of one to join or leave the active set. A `Tuned` scan that is longer than the scanner's
+//! last reads one cell more. A store that helps reads the cells of those scans at most n + 1 times.
 //!
 //! ```
 //! use partial_snapshot::{Snapshot, algorithm::ReadWrite};
@@ -32,7 +32,7 @@ use crate::engine::Build;
 use crate::full::AlwaysHelp;
 use crate::helping::Helping;
 use crate::post::{Mailboxes, Matrix};
-use crate::roster::{Counted, OneSet, SetPerCell};
+use crate::roster::{Counted, OneSet, Packed, SetPerCell};
 
 /// A marker of this module. The trait is sealed.
 pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
@@ -48,17 +48,18 @@ pub struct Tuned;
 /// The paper's algorithm from read/write registers (Figures 2 and 3).
 ///
 /// It has a register for each pair of handles, and so takes at most 4,096. Every scan allocates and
-/// pins the reclaimer.
+/// pins the reclaimer. The active set is made of reads and writes too, so every store reads a word
+/// for each of `max_handles`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ReadWrite;
 
 /// As [`ReadWrite`], with an active set for each cell (section 6.2), so that a store does not even
-/// look at scans of other cells. Each cell takes 8 more bytes per 64 handles, and 8 more above 64.
+/// look at scans of other cells. Each cell takes one more bit per handle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PerComponent;
 
-/// The paper's algorithm from LL/SC (Figures 5 and 6), with one register per handle. Every scan
-/// allocates and pins the reclaimer.
+/// The paper's algorithm from LL/SC (Figures 5 and 6), with one register per handle. Its active set
+/// uses fetch-and-add. Every scan allocates and pins the reclaimer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "LL/SC")]
 pub struct LlSc;
@@ -91,7 +92,7 @@ algorithms! {
     Tuned: Helping<Counted, Mailboxes<T>>, 2;
     ReadWrite: Helping<OneSet, Matrix<T>>, 0;
     PerComponent: Helping<SetPerCell, Matrix<T>>, 0;
-    LlSc: Helping<OneSet, Mailboxes<T>>, 0;
+    LlSc: Helping<Packed, Mailboxes<T>>, 0;
     Full: AlwaysHelp<T>, 0;
     #[cfg(snapshot_model)]
     Impatient: Helping<Counted, Mailboxes<T>>, 0;

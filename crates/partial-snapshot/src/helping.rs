@@ -92,7 +92,7 @@ impl<R: Roster, P> Helping<R, P> {
     {
         let guard = &Guard::new(garbage);
         let mut requests = Vec::new();
-        self.roster.readers(cell).for_each(|scanner| match self.post.request(scanner, guard) {
+        self.roster.for_each_reader(cell, |scanner| match self.post.request(scanner, guard) {
             Some((cells, ticket)) if cells.binary_search(&cell).is_ok() => {
                 requests.push((scanner, cells, ticket));
             }

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use partial_snapshot::algorithm::{Algorithm, Full, LlSc, PerComponent, ReadWrite, Tuned};
 use partial_snapshot::{Snapshot, Value};
-use testkit::{Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, handle, object};
+use testkit::{
+    Event, History, Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, handle, object,
+};
 
 /// The terms of the documented bounds.
 #[derive(Clone, Copy)]
@@ -18,17 +20,36 @@ pub struct Terms {
     /// The length of the scan's list, and the different cells in it.
     listed: u64,
     x: u64,
+    /// The cells of the scans that a store may help.
+    y: u64,
 }
 
 impl Terms {
+    /// All that is known before the operation has run, which of y is only that it is at most m.
     fn new(shape: Shape, op: &Op) -> Self {
-        let (listed, x) = match op {
-            Op::ScanOf(list) => (list.len(), list.iter().collect::<BTreeSet<_>>().len()),
-            _ => (shape.cells, shape.cells),
-        };
+        let listed = if let Op::ScanOf(list) = op { list.len() } else { shape.cells };
+        let x = cells_read(op, shape.cells).len();
         let terms = [shape.writers + shape.scanners, shape.cells, shape.scanners, listed, x];
         let [n, m, s, listed, x] = terms.map(|term| term as u64);
-        Self { n, m, s, listed, x }
+        Self { n, m, s, listed, x, y: m }
+    }
+
+    /// The terms of a store to `cell`, from what ran beside it. An idle handle may be overlooked,
+    /// which only lowers the bound.
+    fn of_store(history: &History, store: &Event, cell: usize) -> Self {
+        let Ret::View(cells) = history.start.clone().apply(0, &Op::Scan) else { unreachable!() };
+        let m = cells.len();
+        let events = history.events.iter();
+        let n = events.clone().map(|event| event.thread + 1).max().unwrap_or(0);
+        let beside =
+            |event: &&Event| event.called < store.returned && store.called < event.returned;
+        let scans =
+            events.filter(beside).filter(|event| matches!(event.op, Op::Scan | Op::ScanOf(_)));
+        let s = scans.clone().map(|scan| scan.thread).collect::<BTreeSet<_>>().len();
+        let helped = scans.map(|scan| cells_read(&scan.op, m)).filter(|read| read.contains(&cell));
+        let y = helped.flatten().collect::<BTreeSet<_>>().len();
+        let [n, m, s, y] = [n, m, s, y].map(|term| term as u64);
+        Self { n, m, s, listed: 0, x: 0, y }
     }
 
     /// The paper's bound on a scan's reads of cells.
@@ -36,25 +57,79 @@ impl Terms {
         (self.n + 1) * self.x
     }
 
-    /// Joining an active set and leaving it.
+    /// Joining the active set of `Tuned` or `LlSc`, and leaving it.
     fn visit(self) -> u64 {
         if self.n <= 64 { 2 } else { 4 }
     }
 
-    /// A write, a read of the active set, `each` steps per scanner, and n + 1 passes.
-    fn store(self, each: u64) -> u64 {
-        let set = if self.n <= 64 { 1 } else { 1 + self.n.div_ceil(64) };
-        1 + set + each * self.s + (self.n + 1) * self.m
+    /// Reading that set.
+    fn packed_set(self) -> u64 {
+        if self.n <= 64 { 1 } else { 1 + self.n.div_ceil(64) }
+    }
+
+    /// A write, `set` steps to read the active set, `each` per scanner, and n + 1 passes.
+    fn store(self, set: u64, each: u64) -> u64 {
+        1 + set + each * self.s + (self.n + 1) * self.y
     }
 }
 
-pub fn subject<T: Sample + Value, A: Algorithm>(
-    store: fn(Terms) -> u64,
-    scan: fn(Terms) -> u64,
-    paths: &[&'static str],
-) -> Subject {
-    let bound = move |shape, op: &Op| {
-        (if matches!(op, Op::Store(..)) { store } else { scan })(Terms::new(shape, op))
+fn cells_read(scan: &Op, m: usize) -> BTreeSet<usize> {
+    if let Op::ScanOf(list) = scan { list.iter().copied().collect() } else { (0..m).collect() }
+}
+
+/// What the manual says of a marker.
+pub trait Documented: Algorithm {
+    /// Whether it takes only read and write steps.
+    const READ_WRITE: bool;
+    /// The most steps of a store, and of a scan.
+    const STORE: fn(Terms) -> u64;
+    const SCAN: fn(Terms) -> u64;
+}
+
+macro_rules! documented {
+    ($($(#[$meta:meta])* $marker:ty: $read_write:literal, $store:expr, $scan:expr;)*) => {$(
+        $(#[$meta])*
+        impl Documented for $marker {
+            const READ_WRITE: bool = $read_write;
+            const STORE: fn(Terms) -> u64 = $store;
+            const SCAN: fn(Terms) -> u64 = $scan;
+        }
+    )*};
+}
+
+documented! {
+    Tuned: false, |t| t.store(t.packed_set(), 2) + 2,
+        |t| 4 * t.listed + t.passes() + 2 * t.x + t.visit() + 4;
+    ReadWrite: true, |t| t.store(t.n, 3), |t| t.passes() + 4;
+    PerComponent: true, |t| t.store(t.n, 3), |t| t.passes() + 2 * t.x + 2;
+    LlSc: false, |t| t.store(t.packed_set(), 2), |t| t.passes() + t.visit() + 4;
+    Full: true, |t| (t.n + 1) * t.m + 3, |t| (t.n + 1) * t.m + 1;
+    #[cfg(snapshot_model)]
+    partial_snapshot::algorithm::Impatient: false, Tuned::STORE, Tuned::SCAN;
+}
+
+/// Linearizable, by the documented primitives, and with each store within its bound for the true y.
+/// Taking a handle is no part of the algorithm.
+fn judge<A: Documented>(history: &History) -> Result<(), String> {
+    for event in history.events.iter().filter(|event| event.op != Op::Reopen) {
+        let Event { op, cost, .. } = event;
+        if A::READ_WRITE && cost.updates > 0 {
+            return Err(format!("{op:?} took a read-modify-write step"));
+        }
+        // Only the models count steps.
+        if let (&Op::Store(cell, _), steps @ 1..) = (op, cost.steps()) {
+            let bound = A::STORE(Terms::of_store(history, event, cell));
+            if steps > bound {
+                return Err(format!("{op:?} took {steps} steps, and its bound is {bound}"));
+            }
+        }
+    }
+    history.linearize()
+}
+
+fn subject<T: Sample + Value, A: Documented>(paths: &[&'static str]) -> Subject {
+    let bound = |shape, op: &Op| {
+        (if matches!(op, Op::Store(..)) { A::STORE } else { A::SCAN })(Terms::new(shape, op))
     };
     let build = |shape: Shape, values: Values| {
         let handles = shape.writers.saturating_add(shape.scanners);
@@ -78,6 +153,7 @@ pub fn subject<T: Sample + Value, A: Algorithm>(
     let name = format!("{:?}<{}>", A::default(), T::NAME);
     Subject {
         paths: [&["took help"], paths].concat(),
+        judge: judge::<A>,
         ..Subject::new(name, Writes::Store, Reads::Subset, bound, build)
     }
 }
@@ -85,9 +161,8 @@ pub fn subject<T: Sample + Value, A: Algorithm>(
 const HELPING: [&str; 3] = ["helping", "passed a scan by", "relied on another helper"];
 
 /// `Tuned`, or the marker that is `Tuned` without its own tries.
-pub fn tuned_as<T: Sample + Value, A: Algorithm>() -> Subject {
-    let scan = |t: Terms| 4 * t.listed + t.passes() + 2 * t.x + t.visit() + 4;
-    subject::<T, A>(|t| t.store(2) + 2, scan, &["helping", "help came too late"])
+pub fn tuned_as<T: Sample + Value, A: Documented>() -> Subject {
+    subject::<T, A>(&["helping", "help came too late"])
 }
 
 pub fn tuned<T: Sample + Value>() -> Subject {
@@ -95,22 +170,21 @@ pub fn tuned<T: Sample + Value>() -> Subject {
 }
 
 pub fn read_write<T: Sample + Value>() -> Subject {
-    subject::<T, ReadWrite>(|t| t.store(3), |t| t.passes() + t.visit() + 2, &HELPING)
+    subject::<T, ReadWrite>(&HELPING)
 }
 
 pub fn per_component<T: Sample + Value>() -> Subject {
-    subject::<T, PerComponent>(|t| t.store(3), |t| t.passes() + t.visit() * t.x + 2, &HELPING)
+    subject::<T, PerComponent>(&HELPING)
 }
 
 pub fn ll_sc<T: Sample + Value>() -> Subject {
     let paths = [&HELPING[..], &["help came too late"]].concat();
-    subject::<T, LlSc>(|t| t.store(2), |t| t.passes() + t.visit() + 4, &paths)
+    subject::<T, LlSc>(&paths)
 }
 
 pub fn full<T: Sample + Value>() -> Subject {
-    let subject = subject::<T, Full>(|t| (t.n + 1) * t.m + 3, |t| (t.n + 1) * t.m + 1, &[]);
     // Each store reads every cell.
-    Subject { effort: 25, ..subject }
+    Subject { effort: 25, ..subject::<T, Full>(&[]) }
 }
 
 /// Calls `$suite!` with every algorithm, for inline and for `Arc` values.

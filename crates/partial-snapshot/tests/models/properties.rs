@@ -40,7 +40,7 @@ fn a_store_helps_no_later_scan_of_other_cells() {
     for subject in announcing().into_iter().map(local) {
         let race =
             Scenario::new(&subject, 2, &[&[Store(1, 1)]], &[&[ScanOf(vec![1]), ScanOf(vec![0])]]);
-        let scripts = [1, 2].map(|steps| {
+        let scripts = [1, 2, 3].map(|steps| {
             vec![Until(1, "announced"), Steps(0, steps), Until(1, "announced"), Finish(0)]
         });
         let tally = sweep(&subject, "the scanner moves on", &race, scripts);
@@ -48,6 +48,31 @@ fn a_store_helps_no_later_scan_of_other_cells() {
             tally.assert_passed(&["passed a scan by"]);
         }
     }
+}
+
+/// The judge holds the store to y = 2, where the other models have few cells besides.
+#[test]
+fn a_helper_reads_only_the_cells_of_the_scans_that_it_helps() {
+    for subject in announcing() {
+        let scans: [&[Op]; 2] = [&[ScanOf(vec![7, 70])], &[ScanOf((8..70).collect())]];
+        let race = Scenario::new(&subject, 100, &[&[Store(70, 1)]], &scans);
+        let lines = [Until(1, "announced"), Until(2, "announced"), Finish(0)];
+        assert_eq!(script(&subject, "y cells", &race, &lines).marked("helping"), 1);
+    }
+}
+
+/// Of these cells, two share a word of the active sets, and two have the same place in theirs.
+#[test]
+fn a_store_looks_at_just_the_scans_in_its_own_cells_set() {
+    let (subject, cells) = (adapter::per_component::<u64>(), [1, 63, 64, 129]);
+    let stores = [0, 1, 63, 64, 65, 127, 128, 129].map(|cell| Store(cell, 1));
+    let scans = [ScanOf(cells.to_vec()), ScanOf(vec![130])];
+    let race = Scenario::new(&subject, 131, &[&[stores.clone(), stores].concat()], &[&scans]);
+    let lines = [Until(1, "announced"), Ops(0, 8), Until(1, "announced"), Finish(0)];
+    let history = script(&subject, "a set per cell", &race, &lines);
+    let helped = history.of(0).filter(|store| store.cost.marked("helping") > 0);
+    assert!(helped.map(|store| store.op.clone()).eq(cells.map(|cell| Store(cell, 1))));
+    assert_eq!(history.marked("passed a scan by"), 0);
 }
 
 #[test]
@@ -132,5 +157,5 @@ fn quiet_operations_cost_what_the_table_says() {
     let _alone = testkit::exclusive();
     assert_eq!(quiet(Tuned), ([2, 15], 0));
     let papers = [quiet(ReadWrite).0, quiet(PerComponent).0, quiet(LlSc).0, quiet(Full).0];
-    assert_eq!(papers, [[2, 19], [2, 33], [2, 22], [202, 200]]);
+    assert_eq!(papers, [[3, 19], [3, 19], [2, 22], [202, 200]]);
 }

@@ -27,19 +27,21 @@ fn a_scan_reads_its_help_before_it_leaves() {
     }
 }
 
-/// If the scan has read cell 0 and not yet joined for cell 1, it later counts a store of W that
-/// relied on X, which never found the scan.
+/// If the scan has read cell 0 and not yet joined for cell 64, it later counts a store of W that
+/// relied on X, which never found the scan. Closer cells are joined in one step.
 #[test]
 fn a_scan_joins_for_all_its_cells_before_it_reads_any() {
     for subject in announcing() {
-        let writers: [&[Op]; 2] = [&[Store(0, 1), Store(0, 2)], &[Store(1, 3), Store(1, 4)]];
-        let race = Scenario::new(&subject, 2, &writers, &[&[Scan]]);
+        let writers: [&[Op]; 2] = [&[Store(0, 1), Store(0, 2)], &[Store(64, 3), Store(64, 4)]];
+        let scan = vec![ScanOf(vec![0, 64])];
+        let race =
+            Scenario { epilogue: scan.clone(), ..Scenario::new(&subject, 65, &writers, &[&scan]) };
         let story = |early, helping, late| {
             let open = [Steps(S, early), Steps(W, helping), Ops(X, 1), Steps(W, 2)];
             [&open[..], &[Steps(S, late), Steps(X, 1), Ops(W, 1), Steps(W, 1), Finish(S)]].concat()
         };
         let scripts = (2..8).flat_map(|early| {
-            (4..8).flat_map(move |helping| (2..8).map(move |late| story(early, helping, late)))
+            (4..10).flat_map(move |helping| (2..8).map(move |late| story(early, helping, late)))
         });
         let paths = ["relied on another helper", "took help"];
         sweep(&subject, "joins and reads", &race, scripts).assert_passed(&paths);
@@ -125,7 +127,7 @@ fn helped_scans_under_loom() {
     }
 }
 
-/// Above 64 handles an active set has several words and a count.
+/// Above 64 handles the active set of `Tuned` and `LlSc` has several words and a count.
 #[test]
 fn more_than_64_handles() {
     for subject in announcing().into_iter().filter(|subject| subject.name.ends_with("<u64>")) {
