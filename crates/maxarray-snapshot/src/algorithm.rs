@@ -32,11 +32,16 @@ pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 
-/// The paper's snapshot (Algorithm 2), which synchronises by reads and writes alone.
+/// The paper's snapshot (Algorithm 2), in bounded memory.
 ///
-/// It is here for study: a store takes hundreds of steps at 4 cells and thousands at 32. It uses
-/// compare-and-swap only to allocate and free memory. That memory rises and falls as the run goes
-/// on, and peaks at O(n² log n): over 100 MB at 256 cells, and some gigabytes at 1,024.
+/// It is here for study: a store takes hundreds of steps at 4 cells and thousands at 32. Its memory
+/// rises and falls as the run goes on, and peaks at O(n² log n): over 100 MB at 256 cells, and some
+/// gigabytes at 1,024.
+///
+/// A scan only reads. **Every store uses compare-and-swap**, which the paper does not allow. The
+/// paper has infinite arrays that exist from the start. Here they are rings, and trees that grow as
+/// they are reached, and a compare-and-swap puts each new entry or node in its place. All other
+/// steps are reads and writes.
 ///
 /// Recent views are kept for slow operations, and with them replaced values. Such a value goes when
 /// later stores have pushed those views out, which 2n + 2 stores to its cell do if no other store
@@ -46,11 +51,12 @@ pub struct Tuned;
 pub struct ReadWrite;
 
 /// [`ReadWrite`] with the smallest segments that are still correct, so that short tests reach its
-/// retries and its helping. It is no stable interface.
+/// retries and its helping.
+#[cfg(snapshot_model)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[doc(hidden)]
 pub struct Cramped;
 
 impl Algorithm for Tuned {}
 impl Algorithm for ReadWrite {}
+#[cfg(snapshot_model)]
 impl Algorithm for Cramped {}

@@ -22,6 +22,8 @@
 //! - Each node is sized by the cells below it and not by n, which need not be a power of two.
 //! - The infinite arrays are rings. A store that finds a view evicted has been carried to the root
 //!   by another, and returns. A scan that finds its view evicted takes a later, published one.
+//! - Entries of the rings, and nodes of the max registers, are put in place by compare-and-swap. With
+//!   a write, a slow store could put an old entry over a new one, or replace a node that is in use.
 
 use std::sync::Arc;
 
@@ -29,7 +31,7 @@ use prims::blocks::{Cursor, Ring, Segments};
 use prims::sync::mark;
 use prims::{Error, Garbage, Guard, limits};
 
-use crate::algorithm::{Cramped, ReadWrite};
+use crate::algorithm::ReadWrite;
 use crate::engine::{Build, Engine};
 use crate::max_array::unbounded::{Caller, Sizes, Unbounded};
 use crate::max_array::{Pair, Side};
@@ -73,7 +75,7 @@ pub struct Writer {
 }
 
 macro_rules! build {
-    ($($marker:ty: $sizes:path),*) => {$(
+    ($marker:ty, $sizes:path) => {
         impl Build for $marker {
             const MAX_CELLS: usize = 1 << MAX_LEVELS;
 
@@ -83,10 +85,12 @@ macro_rules! build {
                 Tree::new(cells, $sizes)
             }
         }
-    )*};
+    };
 }
 
-build!(ReadWrite: Sizes::amortized, Cramped: Sizes::cramped);
+build!(ReadWrite, Sizes::amortized);
+#[cfg(snapshot_model)]
+build!(crate::algorithm::Cramped, Sizes::cramped);
 
 impl<T: Send + Sync + 'static> Tree<T> {
     fn new(cells: Vec<T>, sizes: fn(usize, usize) -> Sizes) -> Result<Self, Error> {
@@ -127,6 +131,7 @@ impl<T: Send + Sync + 'static> Tree<T> {
             let pair = counts.scan(id, caller, guard);
             mark("scanned the counts");
             let view = self.join(level, index, pair, guard)?;
+            mark("joined two views");
             count = pair.left + pair.right;
 
             let at_root = junctions.len() == 1;

@@ -43,8 +43,12 @@ impl MaxArray {
     }
 
     /// As `new`, with the smallest segments that are still correct, so that short tests reach the
-    /// retries and the helping. It is no stable interface.
-    #[doc(hidden)]
+    /// retries and the helping.
+    ///
+    /// # Errors
+    ///
+    /// As for `new`.
+    #[cfg(snapshot_model)]
     pub fn cramped(max_handles: usize, max_increment: usize) -> Result<Self, Error> {
         Self::sized(max_handles, max_increment, Sizes::cramped)
     }

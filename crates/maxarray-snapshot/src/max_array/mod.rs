@@ -1,8 +1,9 @@
 //! Two-component max arrays: two numbers that only rise, and are read together.
 //!
 //! An update raises one [`Side`] to a value, unless it is higher already. A scan returns a [`Pair`]
-//! that the array really had. Both types are wait-free and linearizable, synchronise by reads and
-//! writes alone, and use compare-and-swap only to allocate and free memory.
+//! that the array really had. Both types are wait-free and linearizable. Their algorithms need only
+//! reads and writes, but memory is allocated as it is reached, and a compare-and-swap puts each new
+//! piece in its place. A scan can do that too.
 //!
 //! | Type | Values | Callers | Steps |
 //! |---|---|---|---|

@@ -51,6 +51,7 @@ impl Sizes {
     }
 
     /// The smallest sizes that are correct.
+    #[cfg(snapshot_model)]
     pub(crate) fn cramped(callers: usize, increment: usize) -> Self {
         Self { callers, segment_bits: Segments::bits_for(increment), window_bits: 1 }
     }
@@ -119,12 +120,14 @@ impl Unbounded {
                     caller.offers += 1;
                     self.offers[id]
                         .store_under(Arc::new(Offer { number: caller.offers, pair }), guard);
+                    mark("made an offer");
                     return pair;
                 }
                 mark("an attempt failed");
             }
             let Some(first_seen) = &first_seen else {
                 first_seen = Some(offers().map(|offer| offer.number).collect());
+                mark("noted the offers");
                 continue;
             };
             // The very next offer may come from a scan that began before this one.
@@ -172,6 +175,7 @@ impl Unbounded {
         let mut created = false;
         let window = self.windows.get_or_create(sum, guard, |_| {
             created = true;
+            mark("made a window");
             Bounded::new(self.window_bits)
         });
         if created && self.window_bits >= LARGE_WINDOW {

@@ -198,10 +198,17 @@ pub fn bounded_array() -> Subject {
     block::<2>("BoundedMaxArray", any_value::<2>, steps, build)
 }
 
-/// Its segments and windows have two values.
 pub fn unbounded_array() -> Subject {
-    let build = |shape: Shape| {
-        let array = MaxArray::cramped(shape.writers + shape.scanners, INCREMENT.into())?;
+    array("MaxArray", MaxArray::new, bounds::amortized)
+}
+
+pub fn array(
+    name: &str,
+    new: fn(usize, usize) -> Result<MaxArray, Error>,
+    sizing: bounds::Sizing,
+) -> Subject {
+    let build = move |shape: Shape| {
+        let array = new(shape.writers + shape.scanners, INCREMENT.into())?;
         Ok(object(move |_| {
             Ok(open(
                 array.handle()?,
@@ -210,10 +217,9 @@ pub fn unbounded_array() -> Subject {
             ))
         }))
     };
-    let steps = |shape: Shape| {
-        let sizes = bounds::cramped((shape.writers + shape.scanners) as u64, INCREMENT.into());
+    let steps = move |shape: Shape| {
+        let sizes = sizing((shape.writers + shape.scanners) as u64, INCREMENT.into());
         (sizes.array_scan(), sizes.register_read() + sizes.array_update())
     };
-    let paths = vec!["the right side moved on", "the window was gone"];
-    Subject { paths, ..block::<2>("MaxArray", increments::<2>, steps, build) }
+    block::<2>(name, increments::<2>, steps, build)
 }

@@ -4,8 +4,10 @@ pub mod blocks;
 pub mod bounds;
 
 use maxarray_snapshot::Snapshot;
-use maxarray_snapshot::algorithm::{Algorithm, Cramped, ReadWrite, Tuned};
-use testkit::{Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, handle, object};
+use maxarray_snapshot::algorithm::{Algorithm, ReadWrite, Tuned};
+use testkit::{
+    History, Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, handle, object,
+};
 
 use bounds::Sizing;
 
@@ -48,7 +50,20 @@ pub fn tuned<T: Sample>() -> Subject {
     Subject { paths, ..snapshot::<T, _>(Tuned, bounds::tuned_store, |_| 1) }
 }
 
-fn paper<T: Sample>(algorithm: impl Algorithm, sizing: Sizing, paths: &[&'static str]) -> Subject {
+/// Linearizable, with scans that only read.
+fn judge_paper(history: &History) -> Result<(), String> {
+    let mut scans = history.events.iter().filter(|event| event.op == Op::Scan);
+    if scans.any(|scan| scan.cost.steps() > scan.cost.reads) {
+        return Err("a scan wrote".to_owned());
+    }
+    history.linearize()
+}
+
+pub fn paper<T: Sample>(
+    algorithm: impl Algorithm,
+    sizing: Sizing,
+    paths: &[&'static str],
+) -> Subject {
     let store = move |cells| bounds::read_write_store(cells, sizing);
     let scan = move |cells| bounds::read_write_scan(cells, sizing);
     let recycling =
@@ -57,15 +72,11 @@ fn paper<T: Sample>(algorithm: impl Algorithm, sizing: Sizing, paths: &[&'static
         paths: [&recycling, paths].concat(),
         preemptions: 1,
         effort: 20,
+        judge: judge_paper,
         ..snapshot::<T, _>(algorithm, store, scan)
     }
 }
 
 pub fn read_write<T: Sample>() -> Subject {
     paper::<T>(ReadWrite, bounds::amortized, &["an attempt failed"])
-}
-
-pub fn cramped<T: Sample>() -> Subject {
-    let paths = ["the right side moved on", "the window was gone"];
-    paper::<T>(Cramped, bounds::cramped, &paths)
 }

@@ -97,16 +97,16 @@ fn a_bounded_array_takes_its_limit_and_refuses_more() {
 fn an_unbounded_array_refuses_a_jump_and_loses_no_write() {
     let _alone = exclusive();
     for increment in [1, 2, 3, 4, 1024] {
-        for array in [MaxArray::new(2, increment), MaxArray::cramped(2, increment)] {
-            let array = array.unwrap();
-            let (mut writer, mut reader) = (array.handle().unwrap(), array.handle().unwrap());
+        // With one handle, a segment is no larger than an increment.
+        for handles in [1, 2] {
+            let mut writer = MaxArray::new(handles, increment).unwrap().handle().unwrap();
             for limit in (1..=20).map(|turn| (turn * increment) as u64) {
                 for given in [limit + 1, 4 * limit, u64::MAX] {
                     let refusal = Err(Error::IncrementTooLarge { given, limit });
                     assert_eq!(writer.update(Side::Left, given), refusal);
                 }
                 writer.update(Side::Left, limit).unwrap();
-                assert_eq!(reader.scan(), Pair { left: limit, right: 0 });
+                assert_eq!(writer.scan(), Pair { left: limit, right: 0 });
             }
         }
     }

@@ -15,7 +15,6 @@ testkit::checks! {
 }
 
 testkit::suite!(checks, read_write_u64, adapter::read_write::<u64>(), sequential histories);
-testkit::suite!(checks, cramped, adapter::cramped::<Tracked>(), sequential histories invariants);
 
 testkit::suite!(checks, word_register, blocks::word_register(), sequential histories);
 testkit::suite!(checks, bounded_register, blocks::bounded_register(), sequential histories);

@@ -37,7 +37,7 @@ fn a_scan_reads_the_tail_again_before_it_turns_right() {
 
 #[test]
 fn unbounded_loom() {
-    let subject = blocks::unbounded_array();
+    let subject = crate::cramped_array();
     let both = [raise(Right, 1), raise(Left, 2), raise(Right, 2)];
     let scenario = Scenario::new(&subject, 2, &[&both], &[&[Scan]]);
     let tally = model::loom_on(&subject, "one writer", &scenario, at_any_depth(2));
@@ -54,7 +54,7 @@ fn ascent(side: Side) -> Vec<Op> {
 /// In print, only a failure of line 18 counts towards help.
 #[test]
 fn a_scan_is_helped_wherever_its_attempts_fail() {
-    let subject = blocks::unbounded_array();
+    let subject = crate::cramped_array();
     for (side, stall) in
         [(Right, "began an attempt"), (Left, "chose a window"), (Left, "scanned the window")]
     {
@@ -74,7 +74,7 @@ fn a_scan_is_helped_wherever_its_attempts_fail() {
 /// with zeros, as in print, would borrow the first kind, and accepting one new offer the second.
 #[test]
 fn a_scan_borrows_no_pair_from_before_its_call() {
-    let subject = blocks::unbounded_array();
+    let subject = crate::cramped_array();
     let scenario = Scenario::new(&subject, 2, &[&[Scan], &ascent(Right)], &[&[Scan]]);
     let fail = [Go::Until(2, "began an attempt"), Go::Ops(1, 1)];
     let script = |stall| {
@@ -90,7 +90,7 @@ fn a_scan_borrows_no_pair_from_before_its_call() {
 /// Without line 5 neither update reaches the window, and a stalled scan can find the second alone.
 #[test]
 fn an_update_ends_with_a_scan() {
-    let subject = blocks::unbounded_array();
+    let subject = crate::cramped_array();
     for (first, second) in [(Left, Right), (Right, Left)] {
         let updates = [raise(first, 1), raise(second, 1)];
         let scenario = Scenario::new(&subject, 2, &[&updates], &[&[Scan], &[Scan]]);
@@ -103,7 +103,7 @@ fn an_update_ends_with_a_scan() {
 /// The writers stall in mid-update too, with the scanner's pace swept against theirs.
 #[test]
 fn slow_scans_beside_two_fast_writers() {
-    let subject = blocks::unbounded_array();
+    let subject = crate::cramped_array();
     let [left, right] = [Left, Right].map(|side| [ascent(side), ascent(side)].concat());
     let scenario = Scenario::new(&subject, 2, &[&left, &right], &[&[Scan, Scan, Scan]]);
     let script =
@@ -115,7 +115,7 @@ fn slow_scans_beside_two_fast_writers() {
 /// Without line 18, one scan returns (1, 1) from the old window and the other (2, 0) from the new.
 #[test]
 fn a_scan_checks_the_high_bits_again_after_its_window() {
-    let subject = blocks::unbounded_array();
+    let subject = crate::cramped_array();
     let writers: [&[Op]; 2] = [&[raise(Left, 1)], &[raise(Right, 1)]];
     let scenario = Scenario::new(&subject, 2, &writers, &[&[Scan], &[Scan]]);
     let [left, right, scan] = [0, 1, 2].map(|thread| Go::Until(thread, "began an attempt"));

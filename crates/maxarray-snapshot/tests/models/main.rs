@@ -4,11 +4,14 @@
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod arrays;
+mod primitives;
 mod registers;
 mod steps;
 mod trees;
 
-use adapter::blocks;
+use adapter::{blocks, bounds};
+use maxarray_snapshot::algorithm::Cramped;
+use maxarray_snapshot::max_array::MaxArray;
 use testkit::{Subject, Tracked};
 
 /// A preemption bound that `--deep` does not raise, where one more would take many minutes.
@@ -21,6 +24,18 @@ fn fixed(subject: Subject) -> Subject {
     Subject { effort: 3, preemptions: at_any_depth(subject.preemptions), ..subject }
 }
 
+const CRAMPED_PATHS: [&str; 2] = ["the right side moved on", "the window was gone"];
+
+fn cramped<T: testkit::Sample>() -> Subject {
+    adapter::paper::<T>(Cramped, bounds::cramped, &CRAMPED_PATHS)
+}
+
+/// Its segments and windows have two values.
+fn cramped_array() -> Subject {
+    let subject = blocks::array("MaxArray, cramped", MaxArray::cramped, bounds::cramped);
+    Subject { paths: CRAMPED_PATHS.to_vec(), ..subject }
+}
+
 testkit::models! {
     tuned => adapter::tuned::<Tracked>(),
 }
@@ -28,13 +43,19 @@ testkit::models! {
 testkit::suite!(model, tuned_u64, adapter::tuned::<u64>(), loom shuttle);
 testkit::suite!(model, read_write, adapter::read_write::<Tracked>(),
     shuttle flat_out stalls steps);
-testkit::suite!(model, cramped, adapter::cramped::<Tracked>(), shuttle flat_out);
+testkit::suite!(model, cramped, cramped::<Tracked>(), shuttle flat_out);
 testkit::suite!(model, read_write_fixed, fixed(adapter::read_write::<Tracked>()), loom frozen);
-testkit::suite!(model, cramped_fixed, fixed(adapter::cramped::<Tracked>()), frozen);
+testkit::suite!(model, cramped_fixed, fixed(cramped::<Tracked>()), frozen);
 
 testkit::suite!(model, word_register, blocks::word_register(), shuttle frozen flat_out);
 testkit::suite!(model, bounded_register, blocks::bounded_register(), shuttle frozen flat_out);
 testkit::suite!(model, unbounded_register, blocks::unbounded_register(), shuttle frozen flat_out);
 testkit::suite!(model, checked_register, blocks::checked_register(), shuttle);
 testkit::suite!(model, bounded_array, blocks::bounded_array(), shuttle frozen flat_out);
-testkit::suite!(model, unbounded_array, blocks::unbounded_array(), shuttle frozen flat_out);
+testkit::suite!(model, unbounded_array, blocks::unbounded_array(), shuttle);
+testkit::suite!(model, cramped_array, cramped_array(), shuttle frozen flat_out);
+
+// Only the model build has the cramped sizes, so their tests on real threads are here.
+testkit::suite!(checks, cramped_threads, cramped::<Tracked>(),
+    sequential histories invariants);
+testkit::suite!(checks, cramped_array_threads, cramped_array(), sequential histories);

@@ -23,6 +23,18 @@ fn check(how: &str, cells: usize, store: u64, scan: u64) {
     assert!(store <= stores && scan <= scans);
 }
 
+/// The most windows, and segments, that the amortized bound lets `stores` stores use up. Each new one
+/// can cost every caller a retry, which a mean over a friendly schedule would not show.
+fn most_turnover(cells: usize, stores: usize) -> [u64; 2] {
+    let (cells, stores) = (cells as u64, stores as u64);
+    let levels = || bounds::levels(cells, bounds::amortized);
+    let registers = levels().chain([bounds::amortized(cells, cells)]);
+    [
+        levels().map(|node| stores >> node.window_bits).sum(),
+        registers.map(|register| stores >> register.segment_bits).sum(),
+    ]
+}
+
 /// Each run passes through several of the root's windows, as far as time allows.
 #[test]
 fn read_write_one_operation_at_a_time() {
@@ -31,16 +43,22 @@ fn read_write_one_operation_at_a_time() {
         let snapshot = Snapshot::with_algorithm(0..cells, ReadWrite).unwrap();
         let mut scanner = snapshot.scanner();
         let rounds = (4 * cells * cells).clamp(1 << 10, most);
-        let (mut stores, mut scans) = (0, 0);
+        let (mut stores, mut scans, mut windows, mut segments) = (0, 0, 0, 0);
         for round in 0..rounds {
             // An odd stride visits every cell, and changes sides often.
             let mut writer = snapshot.writer(round * 405 % cells).unwrap();
-            stores += model::count(|| writer.store(round)).1.steps();
+            let ((), store) = model::count(|| writer.store(round));
+            stores += store.steps();
+            windows += store.marked("made a window") as u64;
+            segments += store.marked("shut a segment") as u64;
             let (_, scan) = model::count(|| scanner.scan());
             assert_eq!(scan.steps(), scan.reads, "a scan only reads");
             scans += scan.steps();
         }
         check("alone", cells, stores.div_ceil(rounds as u64), scans.div_ceil(rounds as u64));
+        let [most_windows, most_segments] = most_turnover(cells, rounds);
+        assert!((1..=most_windows).contains(&windows), "n = {cells}: {windows} windows");
+        assert!((1..=most_segments).contains(&segments), "n = {cells}: {segments} segments");
     }
 }
 

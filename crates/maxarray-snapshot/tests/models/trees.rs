@@ -55,7 +55,7 @@ fn tuned_refreshes_again_after_losing_to_an_older_refresh() {
 
 #[test]
 fn read_write_on_several_levels() {
-    let subject = adapter::cramped::<Tracked>();
+    let subject = crate::cramped::<Tracked>();
     model::loom_on(&subject, "cousins", &scenario(&subject, 3, &[0, 2], 1), 1);
     model::loom_on(
         &subject,
@@ -129,7 +129,7 @@ fn a_scan_whose_view_is_evicted_takes_a_published_one() {
 /// A cell's next writer goes on from its count, and from the numbers of its offers.
 #[test]
 fn a_new_writer_carries_on_where_the_last_stopped() {
-    let subject = adapter::cramped::<Tracked>();
+    let subject = crate::cramped::<Tracked>();
     let mut scenario = scenario(&subject, 2, &[], 0);
     scenario.threads[0] = vec![Store(0, 9)];
     scenario.threads[1] = (1..=12).flat_map(|value| [Op::Reopen, Store(1, value)]).collect();
@@ -141,7 +141,7 @@ fn a_new_writer_carries_on_where_the_last_stopped() {
 /// One store crawls to the root of two levels, while its sibling and its cousin store flat out.
 #[test]
 fn a_slow_store_is_helped_and_carried() {
-    let subject = adapter::cramped::<Tracked>();
+    let subject = crate::cramped::<Tracked>();
     let mut scenario = scenario(&subject, 3, &[1, 2], 40);
     scenario.threads[0] = vec![Store(0, 9)];
     let script = |head_start, pace| {
