@@ -8,6 +8,7 @@ use std::{fmt, ptr};
 
 use super::lane::{Lane, Queue};
 use super::{grace, registry};
+use crate::sync::detect_features;
 
 thread_local! {
     /// The place in a list at which this thread last found a free lane. Threads that collide move
@@ -33,7 +34,9 @@ impl Garbage {
     /// Garbage with no values.
     #[must_use]
     pub fn new() -> Self {
+        // Each object makes one, so this is where to do what no operation should.
         grace::collector();
+        detect_features();
         Self { first: AtomicPtr::default() }
     }
 

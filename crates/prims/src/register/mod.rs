@@ -2,11 +2,13 @@
 //!
 //! All guards that are used with one register must come from one [`Garbage`](crate::Garbage).
 
+mod block;
 mod llsc;
 mod plain;
 mod tagged;
 mod variance;
 
+pub use block::copy_block;
 pub use llsc::{Link, LlSc};
 pub use plain::Register;
 pub use tagged::{Tagged, TaggedRegister, WideCas};

@@ -12,6 +12,7 @@ use crate::value::{Bits, Integer, Number, Word};
 /// A sequentially consistent register. Each method takes one step, unless it says otherwise.
 ///
 /// A record wider than a word goes in a `Register<Arc<Record>>` or `Register<Option<Arc<Record>>>`.
+#[repr(transparent)]
 pub struct Register<T: Word> {
     /// Always valid for `T::from_word`, and owns that value. Bits that leave are retired.
     bits: Atomic64,

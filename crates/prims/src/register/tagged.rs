@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use super::variance::Invariant;
 use crate::error::Error;
 use crate::reclaim::{Guard, Peek, drop_in_turn};
-use crate::sync::{Atomic128, WideLoads};
+use crate::sync::{Atomic128, WideLoads, detect_features};
 use crate::value::Word;
 
 /// Proof that 128-bit atomics take no lock on this processor. A tagged register needs one.
@@ -21,8 +21,9 @@ impl WideCas {
     ///
     /// [`Error::NoWideCas`] if it has no 128-bit compare-and-swap.
     pub fn detect() -> Result<Self, Error> {
+        detect_features();
         if Atomic128::is_lock_free() {
-            Ok(Self(WideLoads::detect()))
+            Ok(Self(WideLoads::detected()))
         } else {
             Err(Error::NoWideCas)
         }
@@ -102,6 +103,12 @@ impl<T: Word> TaggedRegister<T> {
     #[inline]
     pub fn tag(&self) -> u64 {
         split(self.bits.load()).1
+    }
+
+    /// Hints that a write is coming, so that several cache misses can overlap. It takes no step.
+    #[inline]
+    pub fn prefetch(&self) {
+        self.bits.prefetch();
     }
 
     /// Writes an inline value and its tag.

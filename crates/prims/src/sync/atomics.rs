@@ -1,5 +1,8 @@
 //! The sequentially consistent words. Each access is one step.
 
+use std::hint::black_box;
+use std::ptr;
+use std::sync::Once;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicI64, AtomicU64};
 
@@ -9,8 +12,24 @@ use portable_atomic::AtomicU128;
 use super::arch::{self, WideLoads};
 use super::step::{Access, step};
 
+/// Asks the processor what it can do. In a virtual machine that takes tens of microseconds, and it
+/// takes a lock, so constructors call this and operations never do.
+pub(crate) fn detect_features() {
+    static DETECTED: Once = Once::new();
+    DETECTED.call_once(|| {
+        arch::detect();
+        // portable-atomic asks at the first access that needs to know, and then remembers.
+        if AtomicU128::is_lock_free() {
+            let word = black_box(AtomicU128::new(0));
+            word.store(word.load(SeqCst), SeqCst);
+            let _ = black_box(word.compare_exchange(0, 1, SeqCst, SeqCst));
+        }
+    });
+}
+
 /// A sequentially consistent 64-bit word.
 #[derive(Debug)]
+#[repr(transparent)]
 pub(crate) struct Atomic64(AtomicU64);
 
 macro_rules! updates {
@@ -32,6 +51,14 @@ impl Atomic64 {
     pub(crate) fn load(&self) -> u64 {
         step(Access::Read);
         self.0.load(SeqCst)
+    }
+
+    /// Loads each word in turn, if `loads` has a faster way than `load`. No checker hears of it.
+    #[inline]
+    #[expect(unsafe_code, reason = "std has no safe view through a wrapper")]
+    pub(crate) fn load_eight(words: &[Self; 8], loads: WideLoads) -> Option<[u64; 8]> {
+        // SAFETY: this type is a transparent wrapper.
+        loads.load_eight(unsafe { &*ptr::from_ref(words).cast() })
     }
 
     #[inline]
@@ -101,11 +128,10 @@ impl Atomic128 {
 
     #[inline]
     pub(crate) fn load(&self) -> u128 {
-        step(Access::Read);
-        self.0.load(SeqCst)
+        self.load_with(WideLoads::detected())
     }
 
-    /// As `load`, by the fastest means that the processor has.
+    /// As `load`, for a loop that has looked up the means once.
     #[inline]
     pub(crate) fn load_with(&self, loads: WideLoads) -> u128 {
         step(Access::Read);
@@ -116,6 +142,12 @@ impl Atomic128 {
     pub(crate) fn store(&self, bits: u128) {
         step(Access::Write);
         self.0.store(bits, SeqCst);
+    }
+
+    /// As [`Atomic64::prefetch`].
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        arch::prefetch_for_write(&self.0);
     }
 
     #[inline]

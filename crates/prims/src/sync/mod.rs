@@ -11,7 +11,7 @@ mod step;
 mod try_cell;
 
 pub(crate) use arch::WideLoads;
-pub(crate) use atomics::{Atomic64, Atomic128};
+pub(crate) use atomics::{Atomic64, Atomic128, detect_features};
 #[cfg(snapshot_model)]
 pub use step::model;
 pub use step::{Access, mark};

@@ -2,6 +2,7 @@
 
 #[path = "../adapter/mod.rs"]
 mod adapter;
+mod blocks;
 mod reclamation;
 mod values;
 

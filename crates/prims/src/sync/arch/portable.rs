@@ -1,24 +1,32 @@
 //! For processors with no shortcuts here.
+#![expect(clippy::unused_self, reason = "matches the x86-64 version")]
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
 use portable_atomic::AtomicU128;
 
+pub(crate) fn detect() {}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WideLoads;
 
 impl WideLoads {
-    pub(crate) fn detect() -> Self {
+    #[inline]
+    pub(crate) fn detected() -> Self {
         Self
     }
 
     #[inline]
-    #[expect(clippy::unused_self, reason = "matches the x86-64 version")]
     pub(crate) fn load(self, word: &AtomicU128) -> u128 {
         word.load(SeqCst)
+    }
+
+    #[inline]
+    pub(crate) fn load_eight(self, _: &[AtomicU64; 8]) -> Option<[u64; 8]> {
+        None
     }
 }
 
 #[inline]
-pub(crate) fn prefetch_for_write(_: &AtomicU64) {}
+pub(crate) fn prefetch_for_write<T>(_: &T) {}

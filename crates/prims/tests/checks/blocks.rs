@@ -1,0 +1,58 @@
+//! A block copy gives what a load of each register gives.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+use std::thread;
+
+use prims::register::{Register, copy_block};
+use prims::{Garbage, Guard, Inline, Value};
+
+/// Every length past three blocks of 64, from an aligned cell and from one that is not.
+fn agrees_with_loads<T: Value + PartialEq + Debug>(value: impl Fn(u8) -> T) {
+    let garbage = Garbage::new();
+    let cells: Vec<_> = (1..=202).map(|number| Register::new(value(number))).collect();
+    for (start, len) in (0..2).flat_map(|start| (0..=200).map(move |len| (start, len))) {
+        let cells = &cells[start..][..len];
+        let mut view = vec![value(0); len + 2];
+        copy_block(cells, &mut view[1..=len], &Guard::new(&garbage));
+        let loaded = cells.iter().map(Register::load);
+        let expected: Vec<T> = [value(0)].into_iter().chain(loaded).chain([value(0)]).collect();
+        assert_eq!(view, expected, "{len} cells from {start}");
+    }
+}
+
+#[test]
+fn every_kind_of_value_at_every_length() {
+    let _alone = testkit::exclusive();
+    agrees_with_loads(|number| u64::from(number) * 0x0101_0101_0101_0100);
+    agrees_with_loads(|number| -i32::from(number));
+    agrees_with_loads(|number| number);
+    agrees_with_loads(|number| number % 3 == 1);
+    agrees_with_loads(f64::from);
+    agrees_with_loads(f32::from);
+    agrees_with_loads(|number| Inline([number, 1, !number]));
+    agrees_with_loads(Arc::new);
+}
+
+/// A writer goes from the last cell to the first, so an earlier cell is never ahead of a later one
+/// that is read after it. Both halves of a value are the same, unless a load tears it.
+#[test]
+fn cells_are_read_whole_and_in_order() {
+    let (garbage, done) = (Garbage::new(), AtomicBool::new(false));
+    let cells: Vec<_> = (0..67).map(|_| Register::new(Inline([0_u32; 2]))).collect();
+    thread::scope(|threads| {
+        threads.spawn(|| {
+            for round in 1..50_000 {
+                cells.iter().rev().for_each(|cell| cell.store(Inline([round; 2])));
+            }
+            done.store(true, SeqCst);
+        });
+        let mut view = [Inline([0; 2]); 66];
+        for start in (0..2).cycle().take_while(|_| !done.load(SeqCst)) {
+            copy_block(&cells[start..][..66], &mut view, &Guard::new(&garbage));
+            assert!(view.is_sorted() && view.iter().all(|both| both[0] == both[1]), "{view:?}");
+        }
+    });
+}
