@@ -1,6 +1,6 @@
 //! `single-scanner`.
 
-use single_scanner::algorithm::{Algorithm, Rt, RtOpt, TOpt, Tuned};
+use single_scanner::algorithm::{Algorithm, CSnapAlgorithm, Clearing, Rt, RtOpt, TOpt, Tuned};
 use single_scanner::{CSnap, Scanner, Snapshot};
 
 use super::{CSNAP, FITS, SINGLE, integers};
@@ -17,7 +17,8 @@ pub fn all<T: Cell>() -> Vec<Subject> {
         subject("single-scanner TOpt", Role::Paper, single::<T, TOpt>),
         subject("single-scanner Rt", Role::Paper, single::<T, Rt>),
         subject("single-scanner RtOpt", Role::Paper, single::<T, RtOpt>),
-        subject(CSNAP, Role::Default, csnap::<T>),
+        subject(CSNAP, Role::Default, csnap::<T, Tuned>),
+        subject("single-scanner CSnap Clearing", Role::Paper, csnap::<T, Clearing>),
     ]
 }
 
@@ -43,22 +44,22 @@ impl<T: Cell, A: Algorithm> Reader for Scanner<T, A> {
     }
 }
 
-fn csnap<T: Cell>(len: usize, writers: usize) -> Handles {
-    let cells = CSnap::new(zeros::<T>(len)).expect(FITS);
+fn csnap<T: Cell, A: CSnapAlgorithm>(len: usize, writers: usize) -> Handles {
+    let cells = CSnap::with_algorithm(zeros::<T>(len), A::default()).expect(FITS);
     Handles::new(writers, |_| cells.clone(), (cells.clone(), Vec::new()))
 }
 
-impl<T: Cell> Writer for CSnap<T> {
+impl<T: Cell, A: CSnapAlgorithm> Writer for CSnap<T, A> {
     fn store(&mut self, index: usize, number: u64) {
         Self::store(self, index, T::of(number));
     }
 
     fn add(&mut self, index: usize) {
-        integers::<CSnap<u64>>(self).fetch_add(index, 1);
+        integers::<CSnap<u64, A>>(self).fetch_add(index, 1);
     }
 }
 
-impl<T: Cell> Reader for (CSnap<T>, Vec<T>) {
+impl<T: Cell, A: CSnapAlgorithm> Reader for (CSnap<T, A>, Vec<T>) {
     fn scan(&mut self) -> u64 {
         self.0.scan_into(&mut self.1);
         look(&self.1)

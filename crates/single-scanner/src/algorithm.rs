@@ -1,6 +1,10 @@
-//! The algorithms that a [`Snapshot`](crate::Snapshot) can run.
+//! The algorithms that a [`Snapshot`](crate::Snapshot) or a [`CSnap`](crate::CSnap) can run.
 //!
-//! All have the same behaviour, and differ in cost. With m cells and n = `max_writers`:
+//! All have the same behaviour, and differ in cost.
+//!
+//! # For a `Snapshot`
+//!
+//! With m cells and n = `max_writers`:
 //!
 //! | Marker | Steps of a cell operation | Steps of a scan | Spare rows of m cells |
 //! |---|---|---|---|
@@ -21,19 +25,41 @@
 //! assert_eq!(cells.scanner()?.scan(), [7, 2, 3]);
 //! # Ok::<(), single_scanner::Error>(())
 //! ```
+//!
+//! # For a `CSnap`
+//!
+//! | Marker | Steps of a cell operation | Steps of a scan |
+//! |---|---|---|
+//! | [`Tuned`] | 2, or at most 16 during a scan | m + ⌈m/64⌉ + 8 when quiet, and at most 4m + 2⌈m/64⌉ + 12 |
+//! | [`Clearing`] | at most 5 | at most 12m + 9 |
+//!
+//! With `Arc` values `Tuned` may take 4 more steps in a cell operation, and 3m more in a scan.
+//!
+//! ```
+//! use single_scanner::{CSnap, algorithm::Clearing};
+//!
+//! let cells = CSnap::with_algorithm([1, 2, 3], Clearing)?;
+//! cells.store(0, 7);
+//! assert_eq!(cells.scan(), [7, 2, 3]);
+//! # Ok::<(), single_scanner::Error>(())
+//! ```
 
 use std::fmt::Debug;
 
-use crate::engine::Build;
+use crate::engine::{Build, BuildJoint};
 
-/// A marker of this module. The trait is sealed.
+/// A marker for a [`Snapshot`](crate::Snapshot). The trait is sealed.
 pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
+
+/// A marker for a [`CSnap`](crate::CSnap). The trait is sealed.
+pub trait CSnapAlgorithm: BuildJoint + Copy + Debug + Default + Send + Sync + 'static {}
 
 /// The fastest correct configuration, and the default. What it does inside may change.
 ///
-/// A spare cell takes 8 bytes and a bit. With inline values nothing is allocated after
-/// construction. A replaced `Arc` that a scan needed is let go when that scan ends; if its writer
-/// was still in mid-operation then, it stays until a later scan reuses the row.
+/// In a `Snapshot`, a spare cell takes 8 bytes and a bit, and with inline values nothing is
+/// allocated after construction. A replaced `Arc` that a scan needed is let go when that scan ends.
+/// If its writer was still in mid-operation then, it stays until a later scan reuses the row, which
+/// in a `CSnap` is the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 
@@ -72,7 +98,18 @@ impl RtOpt {
     }
 }
 
+/// The paper's C-Snap (Algorithm 4), for a `CSnap`.
+///
+/// A scan makes two passes. Each allocates a view, and clears every cell's entry with a 128-bit
+/// compare-and-swap, so it is far slower than with [`Tuned`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[doc(alias = "C-Snap")]
+pub struct Clearing;
+
 impl Algorithm for Tuned {}
 impl Algorithm for TOpt {}
 impl Algorithm for Rt {}
 impl Algorithm for RtOpt {}
+
+impl CSnapAlgorithm for Tuned {}
+impl CSnapAlgorithm for Clearing {}

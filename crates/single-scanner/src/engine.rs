@@ -1,4 +1,4 @@
-//! What a [`Snapshot`](crate::Snapshot) needs from an algorithm.
+//! What a [`Snapshot`](crate::Snapshot) or a [`CSnap`](crate::CSnap) needs from an algorithm.
 //!
 //! All of them keep the current values in one array of *live* cells (the paper's `pre`). A scan
 //! starts by publishing an empty *row* (`post`), and takes effect at that moment. From then on a
@@ -9,7 +9,7 @@
 //! A writer that looked for the row before it was published may change a cell without saving it.
 //! Its operation overlaps the start of the scan, so it can count as before the scan or after.
 
-use prims::register::Register;
+use prims::register::{Register, WideCas};
 use prims::{Error, Garbage, Value};
 
 /// Makes a marker's engine. Users cannot name this trait, which seals `Algorithm`.
@@ -54,4 +54,23 @@ pub trait Engine<T: Value>: Send + Sync + 'static {
         view: &mut [T],
         garbage: &Garbage,
     );
+}
+
+/// Makes a marker's engine for a `CSnap`. Users cannot name this trait, which seals
+/// `CSnapAlgorithm`.
+pub trait BuildJoint {
+    /// The shared state besides the live cells.
+    type Joint<T: Value>: JointEngine<T>;
+
+    /// An engine for these cells.
+    fn build_joint<T: Value>(self, cells: &[T], wide: WideCas) -> Result<Self::Joint<T>, Error>;
+}
+
+/// The two halves of an algorithm whose threads have no identity, and whose scanners act as one.
+pub trait JointEngine<T: Value>: Send + Sync + 'static {
+    /// As [`Engine::save`].
+    fn save(&self, index: usize, cell: &Register<T>, garbage: &Garbage);
+
+    /// Replaces the contents of `view` with a state that `live` had during the call.
+    fn scan(&self, live: &[Register<T>], view: &mut Vec<T>, garbage: &Garbage);
 }

@@ -68,18 +68,21 @@
 //! # Source
 //!
 //! Fatourou and Kallimanis, *Time-Optimal, Space-Efficient Single-Scanner Snapshots & Efficient
-//! Multi-Scanner Snapshots using CAS* (2007). The [`algorithm`] module has its T-Opt, RT and
-//! RT-Opt beside our tuned default, and [`CSnap`] is its C-Snap.
+//! Multi-Scanner Snapshots using CAS* (2007). The [`algorithm`] module has its T-Opt, RT,
+//! RT-Opt and C-Snap beside our tuned defaults.
 #![forbid(unsafe_code)]
 
 pub mod algorithm;
 mod announce;
+mod block;
+mod clearing;
 mod csnap;
 mod engine;
 mod row;
 mod rt;
 mod rt_opt;
 mod snapshot;
+mod stages;
 mod t_opt;
 mod tuned;
 

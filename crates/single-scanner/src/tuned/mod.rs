@@ -23,11 +23,9 @@ use prims::{Garbage, Guard, Value};
 use self::holds::{Holds, NO_ROW};
 use crate::algorithm::Tuned;
 use crate::announce::Announcements;
+use crate::block::{self, BLOCK};
 use crate::engine::{Build, Built, Engine};
 use crate::row::Rows;
-
-/// The cells whose flags share a word.
-const BLOCK: usize = u64::BITS as usize;
 
 pub struct MarkedBlocks<T: Value> {
     announcements: Announcements,
@@ -136,17 +134,10 @@ impl<T: Value> MarkedBlocks<T> {
 
     fn read(&self, row: usize, live: &[Register<T>], view: &mut [T], garbage: &Garbage) {
         let guard = &Guard::new(garbage);
-        let copy = |live: &[Register<T>], view: &mut [T]| {
-            live.iter().zip(view).for_each(|(cell, seen)| cell.peek(guard).copy_to(seen));
-        };
         let (flags, values) = (self.flags.row(row), self.values.row(row));
         let blocks = live.chunks(BLOCK).zip(view.chunks_mut(BLOCK)).zip(flags);
         for (block, ((live, view), flags)) in blocks.enumerate() {
-            // A length that the compiler knows lets it unroll the copy.
-            match (live.first_chunk::<BLOCK>(), view.first_chunk_mut::<BLOCK>()) {
-                (Some(live), Some(view)) => copy(live, view),
-                _ => copy(live, view),
-            }
+            block::copy(live, view, guard);
             for offset in ones(flags.load()) {
                 mark("used a saved value");
                 let saved = values[block * BLOCK + offset].peek(guard).get().into();

@@ -1,6 +1,6 @@
 //! This crate's algorithms, as the verification kit sees them.
 
-use single_scanner::algorithm::{Algorithm, Rt, RtOpt, TOpt, Tuned};
+use single_scanner::algorithm::{Algorithm, CSnapAlgorithm, Clearing, Rt, RtOpt, TOpt, Tuned};
 use single_scanner::{CSnap, Snapshot, Value, Writer};
 use testkit::{
     Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, cell_op, handle, object,
@@ -66,37 +66,53 @@ pub fn rt_opt<T: Sample + Value>(pace: Option<usize>) -> Subject {
     snapshot::<T, _>(&name, algorithm, 8, scan, &["overtaken", "new epoch"])
 }
 
-pub fn csnap<T: Sample + Value>() -> Subject {
+/// `write` and `scan` are the documented bounds; `scan` is given m.
+fn joint<T: Sample + Value, A: CSnapAlgorithm>(
+    name: &str,
+    algorithm: A,
+    write: u64,
+    scan: fn(u64) -> u64,
+    paths: &[&'static str],
+) -> Subject {
     let bound =
-        |shape: Shape, op: &Op| if *op == Op::Scan { 12 * shape.cells as u64 + 9 } else { 5 };
-    let build = |shape, values: Values| {
-        let cells = CSnap::new(values.initial::<T>(shape))?;
+        move |shape: Shape, op: &Op| if *op == Op::Scan { scan(shape.cells as u64) } else { write };
+    let build = move |shape, values: Values| {
+        let cells = CSnap::with_algorithm(values.initial::<T>(shape), algorithm)?;
         Ok(object(move |_| {
             let (mut cells, values) = (cells.clone(), values.clone());
             Ok(handle(move |op| match op {
                 Op::Scan => Ret::view(&cells.scan()),
-                _ => cell_op!(&mut cells, op, values, as CSnap<u64>),
+                _ => cell_op!(&mut cells, op, values, as CSnap<u64, A>),
             }))
         }))
     };
-    let paths = [
-        "used a saved value",
-        "lost the race to install",
-        "joined a closing phase",
-        "a clearing failed",
-    ];
+    let name = format!("{name}<{}>", T::NAME);
     Subject {
         limits_writers: false,
         limits_scanners: false,
-        paths: paths.to_vec(),
-        ..Subject::new(
-            format!("CSnap<{}>", T::NAME),
-            Writes::all::<T>(),
-            Reads::Whole,
-            bound,
-            build,
-        )
+        paths: [&["saved", "used a saved value"], paths].concat(),
+        ..Subject::new(name, Writes::all::<T>(), Reads::Whole, bound, build)
     }
+}
+
+pub fn csnap<T: Sample + Value>() -> Subject {
+    let scan = |m: u64| 4 * m + 2 * m.div_ceil(64) + 12 + if T::INLINE { 0 } else { 3 * m };
+    let paths = [
+        "already saved",
+        "overtaken",
+        "a save failed",
+        "a touch failed",
+        "met an old stage",
+        "lost the race to open",
+        "lost the race to close",
+        "took another's view",
+    ];
+    joint::<T, _>("CSnap", Tuned, if T::INLINE { 16 } else { 20 }, scan, &paths)
+}
+
+pub fn clearing<T: Sample + Value>() -> Subject {
+    let paths = ["lost the race to install", "joined a closing phase", "a clearing failed"];
+    joint::<T, _>("Clearing", Clearing, 5, |m| 12 * m + 9, &paths)
 }
 
 /// Calls `$suite!` with every algorithm, for inline and for `Arc` values.
@@ -116,6 +132,8 @@ macro_rules! for_each_subject {
             rt_opt_arc => adapter::rt_opt::<Shared>(Some(1)),
             csnap_u64 => adapter::csnap::<u64>(),
             csnap_arc => adapter::csnap::<Shared>(),
+            clearing_u64 => adapter::clearing::<u64>(),
+            clearing_arc => adapter::clearing::<Shared>(),
         }
     };
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 use std::iter;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::thread;
 
@@ -41,6 +42,68 @@ fn scan_into_replaces_the_contents_and_keeps_the_buffer() {
     let buffer = view.as_ptr();
     CSnap::new([1, 2]).unwrap().scan_into(&mut view);
     assert_eq!((view.as_slice(), view.as_ptr()), (&[1, 2][..], buffer));
+}
+
+#[test]
+fn scan_into_takes_a_buffer_of_any_length_and_contents() {
+    let _alone = testkit::exclusive();
+    let (cells, stale) = (CSnap::new((0..70).map(Arc::new)).unwrap(), Arc::new(-1));
+    for len in [0, 1, 69, 70, 71] {
+        let mut view = vec![Arc::clone(&stale); len];
+        cells.scan_into(&mut view);
+        assert!(view.iter().map(|value| **value).eq(0..70));
+        assert_eq!(Arc::strong_count(&stale), 1);
+    }
+}
+
+#[test]
+fn a_lone_csnap_scan_allocates_only_its_result() {
+    let _alone = testkit::exclusive();
+    for len in [16, 1000] {
+        let cells = CSnap::new(0..len).unwrap();
+        let mut view = cells.scan();
+        for _ in 0..1000 {
+            cells.fetch_add(3, 1);
+            assert_eq!(measure(|| cells.scan_into(&mut view)).1.allocations, 0);
+            assert_eq!(measure(|| cells.scan()).1.allocations, 1);
+        }
+    }
+}
+
+/// The scan leaves its stage open, and must not stay counted: later ones would all share their
+/// views with it.
+#[test]
+fn a_destructor_that_panics_in_scan_into_harms_no_later_scan() {
+    struct Fuse(bool);
+
+    impl Drop for Fuse {
+        fn drop(&mut self) {
+            assert!(!self.0, "the fuse was lit");
+        }
+    }
+
+    let _alone = testkit::exclusive();
+    let cells = CSnap::new([Arc::new(Fuse(false))]).unwrap();
+    let mut view = vec![Arc::new(Fuse(true))];
+    assert!(panic::catch_unwind(AssertUnwindSafe(|| cells.scan_into(&mut view))).is_err());
+    let next = Arc::new(Fuse(false));
+    cells.store(0, Arc::clone(&next));
+    cells.scan_into(&mut view);
+    assert!(Arc::ptr_eq(&view[0], &next));
+    assert_eq!(measure(|| cells.scan_into(&mut view)).1.allocations, 0);
+}
+
+/// Scans copy 8 cells at a time, in blocks of 64.
+#[test]
+fn scans_are_right_at_lengths_around_every_boundary() {
+    let _alone = testkit::exclusive();
+    for len in 0..=200_u16 {
+        let expected: Vec<u16> = (1..=len).collect();
+        let cells = Snapshot::new(vec![0; len.into()], 1).unwrap();
+        (0..len).for_each(|index| cells.writer().unwrap().store(index.into(), index + 1));
+        assert_eq!(cells.scanner().unwrap().scan(), expected);
+        assert_eq!(CSnap::new(1..=len).unwrap().scan(), expected);
+    }
 }
 
 #[test]

@@ -15,3 +15,4 @@ testkit::suite!(checks, t_opt_inline, adapter::t_opt::<Plain>(), sequential);
 testkit::suite!(checks, rt_inline, adapter::rt::<Plain>(), sequential);
 testkit::suite!(checks, rt_opt_inline, adapter::rt_opt::<Plain>(None), sequential);
 testkit::suite!(checks, csnap_inline, adapter::csnap::<Plain>(), sequential);
+testkit::suite!(checks, clearing_inline, adapter::clearing::<Plain>(), sequential);

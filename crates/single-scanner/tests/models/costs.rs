@@ -1,6 +1,6 @@
 //! What the fast paths do to shared memory, counted.
 
-use single_scanner::algorithm::{Algorithm, Rt, RtOpt, Tuned};
+use single_scanner::algorithm::{Algorithm, Clearing, Rt, RtOpt, Tuned};
 use single_scanner::{CSnap, Snapshot};
 use testkit::model::{count, interrupt};
 
@@ -38,8 +38,25 @@ fn inline_values_never_pin() {
     }
     assert_eq!([pins(Tuned), pins(Rt), pins(RtOpt::default())], [0; 3]);
 
-    let cells = CSnap::new([0_u64; 8]).unwrap();
+    let cells = CSnap::with_algorithm([0_u64; 8], Clearing).unwrap();
     let ((), cost) = count(|| cells.store(0, 1));
     assert!(cost.marks.contains(&"saved"));
     assert_eq!(cost.pins, 0);
+
+    let cells = CSnap::new([0_u64; 8]).unwrap();
+    let (writer, (sender, during)) = (cells.clone(), std::sync::mpsc::channel());
+    interrupt(8, move || sender.send(count(|| writer.store(7, 1)).1).unwrap(), || cells.scan());
+    let during = during.recv().unwrap();
+    assert!(during.marks.contains(&"saved"));
+    assert_eq!(during.pins, 0);
+}
+
+#[test]
+fn a_quiet_csnap_writes_with_one_load_and_scans_in_one_pass() {
+    let cells = CSnap::new([0_u64; 200]).unwrap();
+    let writer = cells.clone();
+    interrupt(8, move || writer.store(100, 1), || cells.scan());
+    let (_, write) = count(|| cells.fetch_add(7, 1));
+    assert_eq!((write.reads, write.writes, write.updates), (1, 0, 1));
+    assert_eq!(count(|| cells.scan()).1.steps(), 200 + 4 + 8);
 }

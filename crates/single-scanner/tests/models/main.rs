@@ -5,5 +5,6 @@
 mod adapter;
 mod costs;
 mod schedules;
+mod stages;
 
 for_each_subject!(testkit::models);

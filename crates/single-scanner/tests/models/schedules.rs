@@ -10,7 +10,7 @@ use testkit::model::Go::{Finish, Ops, Steps, Until};
 use testkit::model::{script, shuttle_on, sweep};
 use testkit::{Op, Ret, Sample, Scenario, Shape, Subject, Tracked};
 
-use crate::adapter::{csnap, rt, rt_opt, t_opt, tuned};
+use crate::adapter::{clearing, csnap, rt, rt_opt, t_opt, tuned};
 
 /// The algorithms that reuse rows.
 fn pooled() -> Vec<Subject> {
@@ -20,12 +20,13 @@ fn pooled() -> Vec<Subject> {
     [of::<u64>(), of::<Arc<Tracked>>()].concat()
 }
 
-fn csnaps() -> Vec<Subject> {
-    vec![csnap::<u64>(), csnap::<Arc<Tracked>>()]
+fn clearings() -> Vec<Subject> {
+    vec![clearing::<u64>(), clearing::<Arc<Tracked>>()]
 }
 
 fn all() -> Vec<Subject> {
-    [pooled(), csnaps(), vec![t_opt::<u64>(), t_opt::<Arc<Tracked>>()]].concat()
+    let csnaps = vec![csnap::<u64>(), csnap::<Arc<Tracked>>()];
+    [pooled(), csnaps, clearings(), vec![t_opt::<u64>(), t_opt::<Arc<Tracked>>()]].concat()
 }
 
 /// Each pair of a number up to `first` and a number up to `second`.
@@ -67,8 +68,8 @@ fn a_load_saves_first() {
 /// C-Snap's line 4 saves the new value in print. One scan then shows a stalled store, and the next
 /// does not.
 #[test]
-fn csnap_saves_the_old_value() {
-    for subject in csnaps() {
+fn clearing_saves_the_old_value() {
+    for subject in clearings() {
         let race = Scenario::new(&subject, 1, &[&[Store(0, 1)]], &[&[Scan, Scan]]);
         let lines = [Until(1, "installed a view"), Until(1, "clearing"), Steps(1, 2)];
         let lines = [&lines[..], &[Until(0, "saved"), Finish(1)]].concat();
@@ -80,8 +81,8 @@ fn csnap_saves_the_old_value() {
 
 /// The first phase that a scan meets began before the scan did, and may hide a finished store.
 #[test]
-fn csnap_needs_two_phases() {
-    for subject in csnaps() {
+fn clearing_needs_two_phases() {
+    for subject in clearings() {
         let race = Scenario::new(&subject, 1, &[&[Store(0, 1)]], &[&[Scan]]);
         let history = script(&subject, "a scan after a store", &race, &[Finish(0)]);
         let scan = history.of(1).next().expect("there is a scan");
@@ -92,8 +93,8 @@ fn csnap_needs_two_phases() {
 
 /// A save between a clearing's read and its compare-and-swap would otherwise stay for ever.
 #[test]
-fn csnap_needs_both_clearing_attempts() {
-    for subject in csnaps() {
+fn clearing_needs_both_attempts() {
+    for subject in clearings() {
         let race = Scenario::new(&subject, 1, &[&[Store(0, 1)]], &[&[Scan, Scan]]);
         let lines = [Until(1, "clearing"), Finish(0), Until(1, "a clearing failed")];
         script(&subject, "a save defeats a clearing", &race, &lines);
@@ -161,10 +162,10 @@ fn a_stalled_writer_keeps_its_row() {
     }
 }
 
-/// `Tuned` keeps the flags of 64 cells in one word, which the standard scenarios never outgrow.
+/// `Tuned` keeps one word for 64 cells, which the standard scenarios never outgrow.
 #[test]
 fn tuned_patches_every_block() {
-    for subject in [tuned::<u64>(), tuned::<Arc<Tracked>>()] {
+    for subject in [tuned::<u64>(), tuned::<Arc<Tracked>>(), csnap::<u64>()] {
         let up = [Store(0, 1), Store(63, 2), Store(64, 3), Store(129, 4)];
         let down = [Store(129, 5), Store(64, 6), Load(63), Store(1, 7)];
         let race = Scenario::new(&subject, 130, &[&up, &down], &[&[Scan, Scan, Scan]]);
