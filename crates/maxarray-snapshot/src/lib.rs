@@ -63,6 +63,7 @@ mod read_write;
 mod snapshot;
 mod tuned;
 mod view;
+mod walk;
 
 pub use prims::{Error, reclaim};
 pub use snapshot::{Scanner, Snapshot, Writer};

@@ -4,12 +4,16 @@
 //! depth, and only the last node of a level may have fewer children than the others.
 
 use std::array;
+use std::ops::Range;
 use std::sync::Arc;
 
 use prims::{Error, drop_quietly, limits};
 
 /// The most children of a node.
 pub const WIDTH: usize = 4;
+
+/// The most levels of a tree, above its lowest.
+pub const MOST_UPPER_LEVELS: usize = 11;
 
 /// Some children, and then only `None`.
 pub type Children<C> = [Option<Arc<C>>; WIDTH];
@@ -33,13 +37,13 @@ impl<T> Node<T> {
         Arc::new(Self::Nodes { shift, nodes: children(nodes) })
     }
 
-    /// The cell at `index`, and those after it that have the same parent.
+    /// The value of the cell at `index`.
     #[inline]
-    pub fn cells_from(&self, mut index: usize) -> Option<&[Option<Arc<T>>]> {
+    pub fn get(&self, mut index: usize) -> Option<&T> {
         let mut node = self;
         loop {
             match node {
-                Self::Cells(cells) => return cells.get(index..),
+                Self::Cells(cells) => return cells.get(index)?.as_deref(),
                 Self::Nodes { shift, nodes } => {
                     node = nodes.get(index >> shift)?.as_deref()?;
                     index &= (1 << shift) - 1;
@@ -47,6 +51,45 @@ impl<T> Node<T> {
             }
         }
     }
+
+    /// Folds the values of the cells in `range`, which this node must span.
+    pub fn fold<'a, B>(
+        &'a self,
+        range: Range<usize>,
+        init: B,
+        f: &mut impl FnMut(B, &'a T) -> B,
+    ) -> B {
+        match self {
+            Self::Cells(cells) => present(&cells[range]).fold(init, f),
+            Self::Nodes { shift, nodes } => {
+                present(nodes).enumerate().fold(init, |sum, (place, node)| {
+                    let within =
+                        |index: usize| index.saturating_sub(place << shift).min(1 << shift);
+                    match within(range.start)..within(range.end) {
+                        part if part.is_empty() => sum,
+                        part if part.len() == 1 << shift => node.fold_all(sum, f),
+                        part => node.fold(part, sum, f),
+                    }
+                })
+            }
+        }
+    }
+
+    fn fold_all<'a, B>(&'a self, init: B, f: &mut impl FnMut(B, &'a T) -> B) -> B {
+        match self {
+            Self::Cells(cells) => present(cells).fold(init, f),
+            Self::Nodes { nodes, .. } => present(nodes).fold(init, |sum, node| match node {
+                // Most nodes are of the lowest level, and a call would cost more than their work.
+                Self::Cells(cells) => present(cells).fold(sum, &mut *f),
+                Self::Nodes { .. } => node.fold_all(sum, f),
+            }),
+        }
+    }
+}
+
+#[inline]
+fn present<C>(children: &[Option<Arc<C>>]) -> impl Iterator<Item = &C> {
+    children.iter().filter_map(Option::as_deref)
 }
 
 /// A view may be the last owner of many values, and a second panic among them would abort.
@@ -95,6 +138,7 @@ impl<T> Initial<T> {
             levels.push(level);
             level = above;
         }
+        assert!(levels.len() <= MOST_UPPER_LEVELS, "each marker limits its cells");
         Ok(Self { cells: cells.into(), levels, root: Arc::clone(&level[0]) })
     }
 }

@@ -20,7 +20,7 @@ use prims::{CachePadded, Error, Garbage, Guard, limits};
 
 use crate::algorithm::Tuned;
 use crate::engine::{Build, Engine};
-use crate::node::{Initial, Node, WIDTH, family};
+use crate::node::{Initial, MOST_UPPER_LEVELS, Node, WIDTH, family};
 
 /// Four children need half the allocations of two, for as many reference counts.
 const BITS: u32 = WIDTH.ilog2();
@@ -36,7 +36,7 @@ pub struct Tree<T: Send + Sync + 'static> {
 }
 
 impl Build for Tuned {
-    const MAX_CELLS: usize = 1 << 24;
+    const MAX_CELLS: usize = WIDTH << (BITS as usize * MOST_UPPER_LEVELS);
 
     type Engine<T: Send + Sync + 'static> = Tree<T>;
 

@@ -1,13 +1,14 @@
 //! The result of a scan.
 
+use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::{Index, Range};
 use std::sync::Arc;
-use std::{fmt, slice};
 
 use prims::limits;
 
 use crate::node::Node;
+use crate::walk::Walk;
 
 /// The values that all cells had at one moment.
 ///
@@ -29,13 +30,15 @@ impl<T> View<T> {
     #[inline]
     #[must_use]
     pub fn get(&self, index: usize) -> Option<&T> {
-        self.root.cells_from(index)?.first()?.as_deref()
+        self.root.get(index)
     }
 
-    /// The values, in the order of their cells.
+    /// The values, in the order of their cells. A pass from either end visits each node of the tree
+    /// once. It is fastest through `fold`, or what builds on that, such as `sum` and `for_each`.
     #[inline]
     pub fn iter(&self) -> Iter<'_, T> {
-        Iter { root: &self.root, indices: 0..self.len, siblings: [].iter() }
+        let root = &*self.root;
+        Iter { root, indices: 0..self.len, front: Walk::new(root), back: Walk::new(root) }
     }
 
     /// A clone of each value.
@@ -44,7 +47,9 @@ impl<T> View<T> {
     where
         T: Clone,
     {
-        self.iter().cloned().collect()
+        let mut values = Vec::with_capacity(self.len);
+        self.iter().for_each(|value| values.push(value.clone()));
+        values
     }
 
     prims::length!(|this| this.len);
@@ -101,8 +106,8 @@ pub struct Iter<'a, T> {
     root: &'a Node<T>,
     /// The cells still to come.
     indices: Range<usize>,
-    /// The first few of them, which need no walk from the root.
-    siblings: slice::Iter<'a, Option<Arc<T>>>,
+    front: Walk<'a, T, false>,
+    back: Walk<'a, T, true>,
 }
 
 impl<'a, T> Iterator for Iter<'a, T> {
@@ -110,17 +115,26 @@ impl<'a, T> Iterator for Iter<'a, T> {
 
     #[inline]
     fn next(&mut self) -> Option<&'a T> {
-        let index = self.indices.next()?;
-        if let Some(Some(value)) = self.siblings.next() {
-            return Some(value);
-        }
-        self.siblings = self.root.cells_from(index)?.iter();
-        self.siblings.next()?.as_deref()
+        self.indices.next()?;
+        self.front.next()
     }
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
         self.indices.size_hint()
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, &'a T) -> B>(self, init: B, mut f: F) -> B {
+        self.root.fold(self.indices, init, &mut f)
+    }
+}
+
+impl<'a, T> DoubleEndedIterator for Iter<'a, T> {
+    #[inline]
+    fn next_back(&mut self) -> Option<&'a T> {
+        self.indices.next_back()?;
+        self.back.next()
     }
 }
 
@@ -130,7 +144,7 @@ impl<T> FusedIterator for Iter<'_, T> {}
 
 impl<T> Clone for Iter<'_, T> {
     fn clone(&self) -> Self {
-        Self { root: self.root, indices: self.indices.clone(), siblings: self.siblings.clone() }
+        Self { indices: self.indices.clone(), ..*self }
     }
 }
 

@@ -24,10 +24,38 @@ fn assert_shows(view: &View<usize>, expected: &[usize]) {
     for index in (0..expected.len() + 70).chain([1 << 30, usize::MAX]) {
         assert_eq!(view.get(index), expected.get(index));
     }
+    assert_iterates(view, expected, expected.len() / 3, expected.len() / 5);
     let mut values = view.iter();
     for left in (0..=expected.len()).rev() {
         assert_eq!(values.len(), left);
         assert_eq!(values.next().is_some(), left > 0);
+    }
+}
+
+/// Takes some values from each end, and then the rest in each way that there is.
+fn assert_iterates(view: &View<usize>, expected: &[usize], front: usize, back: usize) {
+    let (mut values, mut expected) = (view.iter(), expected.iter());
+    (0..front).for_each(|_| assert_eq!(values.next(), expected.next()));
+    (0..back).for_each(|_| assert_eq!(values.next_back(), expected.next_back()));
+    assert_eq!(values.len(), expected.len());
+    assert!(values.clone().eq(expected.clone()));
+    assert!(values.clone().rev().eq(expected.clone().rev()));
+    let mut folded = Vec::new();
+    values.for_each(|&value| folded.push(value));
+    assert_eq!(folded, expected.as_slice());
+}
+
+#[test]
+fn an_iterator_agrees_with_a_slices_from_both_ends() {
+    let _alone = exclusive();
+    for len in (0..=18).chain([63, 64, 65]) {
+        let expected: Vec<usize> = (0..len).collect();
+        let tuned = Snapshot::new(0..len).unwrap().scanner().scan();
+        let binary = Snapshot::with_algorithm(0..len, ReadWrite).unwrap().scanner().scan();
+        for (front, back) in (0..=len).flat_map(|a| (0..=len - a + 1).map(move |b| (a, b))) {
+            assert_iterates(&tuned, &expected, front, back);
+            assert_iterates(&binary, &expected, front, back);
+        }
     }
 }
 
