@@ -41,13 +41,13 @@ impl<T: Cell, A: Algorithm> Reader for (Scanner<T, A>, Vec<T>) {
         let (scanner, view) = self;
         scanner.click();
         view.clear();
-        view.extend((0..scanner.len()).map(|index| scanner.observe(index)));
+        view.extend(scanner.observe_all());
         look(view)
     }
 
     fn few(&mut self, indices: &[usize; FEW]) -> u64 {
         self.0.click();
-        indices.iter().map(|&index| self.0.observe(index).number()).sum()
+        self.0.observe_many(indices).map(|value| value.number()).sum()
     }
 
     fn touch(&mut self) {

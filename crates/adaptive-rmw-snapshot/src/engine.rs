@@ -49,6 +49,9 @@ pub trait Engine<C: Component>: Send + Sync + 'static {
 
     /// A cell's state at the last click of `scanner`, which got `stamp`.
     fn observe(&self, scanner: usize, stamp: u64, index: usize) -> C::State;
+
+    /// Hints that a cell is about to be observed. It takes no step.
+    fn prefetch(&self, _index: usize) {}
 }
 
 /// ⌈log₂ `len`⌉: how often `len` candidates must be halved to leave one.

@@ -47,6 +47,8 @@
 //! # Ok::<(), adaptive_rmw_snapshot::Error>(())
 //! ```
 //!
+//! If the cells are known beforehand, [`Scanner::observe_many`] is faster.
+//!
 //! A cell can also be a concurrent object of your own: see [`Component`].
 //!
 //! # Source

@@ -12,6 +12,10 @@ use crate::algorithm::{Algorithm, Tuned};
 use crate::component::{Component, Content, Custom};
 use crate::engine::{Engine, Plan};
 
+/// How many cells ahead [`Scanner::observe_many`] fetches. Each takes about three cache lines, and a
+/// core can wait for two dozen or so at once.
+const AHEAD: usize = 8;
+
 /// An array of cells that any thread changes, and that [`Scanner`]s see as it was at their clicks.
 ///
 /// Clones refer to the same array, which lives until the last clone and the last scanner are gone.
@@ -181,6 +185,48 @@ impl<T: Content, A: Algorithm> Scanner<T, A> {
     pub fn observe(&mut self, index: usize) -> T::State {
         limits::check_index(index, self.len());
         self.shared.engine.observe(self.slot.index(), self.stamp, index)
+    }
+
+    /// What these cells held at the last click, in the order asked. The list may repeat cells.
+    ///
+    /// Each is [observed](Self::observe) when the iterator comes to it, but the memory of the next
+    /// few is fetched meanwhile. That is faster in a large array, where most cells miss the cache.
+    ///
+    /// ```
+    /// let stock = adaptive_rmw_snapshot::Snapshot::new([10, 20, 30], 1)?;
+    /// let mut scanner = stock.scanner()?;
+    /// stock.store(2, 0);
+    /// assert_eq!(scanner.observe_many(&[2, 0]).sum::<i32>(), 40);
+    /// assert_eq!(Vec::from_iter(scanner.observe_all()), [10, 20, 30]);
+    /// # Ok::<(), adaptive_rmw_snapshot::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If an index is out of range. Nothing has changed then.
+    #[inline]
+    #[track_caller]
+    pub fn observe_many(&mut self, indices: &[usize]) -> impl ExactSizeIterator<Item = T::State> {
+        for &index in indices {
+            limits::check_index(index, self.len());
+        }
+        let (engine, scanner, stamp) = (&self.shared.engine, self.slot.index(), self.stamp);
+        indices.iter().take(AHEAD).for_each(|&index| engine.prefetch(index));
+        indices.iter().enumerate().map(move |(at, &index)| {
+            if let Some(&ahead) = indices.get(at + AHEAD) {
+                engine.prefetch(ahead);
+            }
+            engine.observe(scanner, stamp, index)
+        })
+    }
+
+    /// What every cell held at the last click, in order. Each is [observed](Self::observe) when the
+    /// iterator comes to it.
+    #[inline]
+    #[doc(alias = "read_all")]
+    pub fn observe_all(&mut self) -> impl ExactSizeIterator<Item = T::State> {
+        // The processor fetches ahead by itself here.
+        (0..self.len()).map(|index| self.observe(index))
     }
 
     prims::length!(|this| this.shared.engine.len());

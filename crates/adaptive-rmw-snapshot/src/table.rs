@@ -32,6 +32,12 @@ impl<T: Word> Table<T> {
     pub fn row(&self, cell: usize) -> &[TaggedRegister<T>] {
         &self.registers[cell * self.width..][..self.width]
     }
+
+    /// Hints that the first two registers of a row will be written.
+    #[inline]
+    pub fn prefetch(&self, cell: usize) {
+        self.row(cell).iter().take(2).for_each(TaggedRegister::prefetch);
+    }
 }
 
 /// Whose turn, or which slot, record `number` has among `len`.

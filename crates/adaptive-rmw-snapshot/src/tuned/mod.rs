@@ -107,6 +107,15 @@ impl<C: Component> Engine<C> for CopyBeforeWrite<C> {
         let (ring, guard) = (self.rings.row(index), &Guard::new(&self.garbage));
         answer(self.searches.find(index, ring, newest, scanner, stamp, guard))
     }
+
+    /// Which slot and which answer an observe needs depends on the cell. With up to two scanners
+    /// these are all of them.
+    #[inline]
+    fn prefetch(&self, index: usize) {
+        self.cells[index].newest.prefetch();
+        self.rings.prefetch(index);
+        self.searches.prefetch(index);
+    }
 }
 
 impl<C: Component> CopyBeforeWrite<C> {

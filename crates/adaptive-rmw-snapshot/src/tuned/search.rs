@@ -96,6 +96,12 @@ impl<T: Value> Searches<T> {
         }
     }
 
+    /// Hints that a visit to the cell is coming.
+    #[inline]
+    pub fn prefetch(&self, index: usize) {
+        self.answers.prefetch(index);
+    }
+
     /// Helps the scanner whose turn it is after record `newest`.
     #[inline]
     pub fn visit(

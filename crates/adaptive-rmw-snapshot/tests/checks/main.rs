@@ -3,6 +3,7 @@
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod component;
+mod many;
 mod memory;
 
 for_each_subject!(testkit::checks);
