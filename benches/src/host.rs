@@ -1,9 +1,9 @@
-//! Notices when a virtual machine's host takes the cores away.
+//! Names the processor, and notices when a virtual machine's host takes the cores away.
 //!
 //! Two threads that take turns on one real core never meet, and so flatter every lock.
 
-use std::fs;
 use std::time::{Duration, Instant};
+use std::{env, fs};
 
 use serde::Serialize;
 
@@ -15,6 +15,23 @@ const SPARE: f64 = 0.2;
 
 /// Lets a short run repeat too.
 const GRACE: Duration = Duration::from_secs(10);
+
+/// The processor, as far as the system tells.
+pub fn processor() -> String {
+    name_in(&fs::read_to_string("/proc/cpuinfo").unwrap_or_default())
+}
+
+/// A virtual machine may give several generations one name, so the numbers go with it.
+fn name_in(cpuinfo: &str) -> String {
+    let field = |name: &str| {
+        let mut fields = cpuinfo.lines().filter_map(|line| line.split_once(':'));
+        fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
+    };
+    let numbers = ["cpu family", "model", "CPU implementer", "CPU part"];
+    let numbers = numbers.iter().filter_map(|name| Some(format!(", {name} {}", field(name)?)));
+    let name = field("model name").unwrap_or("an unnamed processor");
+    format!("{name} ({}{})", env::consts::ARCH, numbers.collect::<String>())
+}
 
 /// How many rounds were disturbed.
 #[derive(Clone, Copy, Default, Serialize)]
@@ -81,6 +98,14 @@ impl Ticks {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_processor_is_named_with_its_generation() {
+        let arch = env::consts::ARCH;
+        let cpuinfo = "cpu family\t: 26\nmodel\t\t: 2\nmodel name\t: AMD EPYC\n\nmodel\t: 3";
+        assert_eq!(name_in(cpuinfo), format!("AMD EPYC ({arch}, cpu family 26, model 2)"));
+        assert_eq!(name_in(""), format!("an unnamed processor ({arch})"));
+    }
 
     #[test]
     fn the_stolen_share_is_read_from_the_first_line() {

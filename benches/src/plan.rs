@@ -6,16 +6,14 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 
 use crate::args::Args;
-use crate::host::Host;
+use crate::host::{self, Host};
 use crate::jobs::job::{Contender, Job};
 use crate::quiet::Stopwatch;
 use crate::report::targets;
 use crate::results::{Group, Metric, Results, Row, Sample};
 use crate::subject::{Handles, Role, Subject};
-use crate::work::Work;
+use crate::work::{Read, SIZES, Work, Write};
 use crate::{alloc, jobs, subjects, threaded};
-
-const SIZES: [usize; 4] = [64, 1024, 16_384, 262_144];
 
 /// Without `--full`, the papers' algorithms and `Arc` values run at one size: this one, or the
 /// largest that the type allows.
@@ -43,7 +41,28 @@ pub fn run(args: &Args) -> Result<Results> {
         eprintln!("[{}/{total}, {:.0?}] {}", done + 1, start.elapsed(), planned.group.name());
         groups.push(measure(planned, args, &mut host)?);
     }
-    Ok(Results { cores, seconds: start.elapsed().as_secs(), disturbed: host.disturbed, groups })
+    let (processor, seconds) = (host::processor(), start.elapsed().as_secs());
+    Ok(Results { processor, cores, seconds, disturbed: host.disturbed, groups })
+}
+
+/// Whether a row earns its time in a run with no options. The rest mostly repeat what another size
+/// or another work shows, and a filter brings them back.
+fn is_telling(group: &Group, role: Role) -> bool {
+    let basic = matches!(group.work, Work::Write(Write::Store) | Work::Read(Read::Scan));
+    if group.value != "u64" {
+        return basic && role != Role::Paper;
+    }
+    if role == Role::Paper {
+        return basic || matches!(group.work, Work::Read(Read::Few | Read::Largest) | Work::Memory);
+    }
+    let sizes: &[usize] = match group.work {
+        Work::Write(Write::Add) | Work::ScanAfterWrites | Work::Memory | Work::Apart => &[USUAL],
+        Work::WritersOnly | Work::AllCores | Work::Crowded => &[16_384],
+        Work::Read(Read::Touch) => &[],
+        // These are charted against the size.
+        _ => &SIZES,
+    };
+    sizes.contains(&group.cells) || targets::judge(group)
 }
 
 fn plan(args: &Args, cores: usize) -> Vec<Planned> {
@@ -59,7 +78,9 @@ fn plan(args: &Args, cores: usize) -> Vec<Planned> {
             let wanted = |subject: &Subject| {
                 let headline = value == "u64" && subject.role != Role::Paper;
                 let usual = cells == USUAL || (cells < USUAL && subject.max_cells < USUAL);
-                (headline || usual || args.full || args.once) && args.names(&group, subject.name)
+                let telling = !args.filter.is_empty() || is_telling(&group, subject.role);
+                let chosen = ((headline || usual) && telling) || args.full || args.once;
+                chosen && args.names(&group, subject.name)
             };
             let able = |subject: &&Subject| subject.value == value && subject.can(work, cells);
             // A ratio needs its other half, so the limit and the peers run beside any match.
@@ -144,4 +165,25 @@ fn memory(build: impl FnOnce() -> Handles, cells: usize) -> Sample {
         handles
     });
     (Metric::BytesPerCell, usage.bytes as f64 / cells as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use super::*;
+
+    #[test]
+    fn the_default_run_has_both_rows_of_every_target() {
+        let args = Args::parse_from(["benches", "--out", ""]);
+        let rows = |Planned { group, entrants }| {
+            let names: Vec<_> = match entrants {
+                Entrants::Subjects(all) => all.iter().map(|one| one.name).collect(),
+                Entrants::Contenders(all) => all.iter().map(|one| one.name).collect(),
+            };
+            Group { rows: names.iter().map(|name| Row::new(name, Role::Peer)).collect(), ..group }
+        };
+        let groups = plan(&args, 2).into_iter().chain(plan_jobs(&args, 64)).map(rows).collect();
+        assert_eq!(targets::absent(&Results { groups, ..Results::default() }), [""; 0]);
+    }
 }

@@ -54,6 +54,7 @@ pub type Sample = (Metric, f64);
 
 #[derive(Default, Serialize)]
 pub struct Results {
+    pub processor: String,
     pub cores: usize,
     pub seconds: u64,
     pub disturbed: Disturbed,

@@ -5,6 +5,9 @@ use std::ops::Range;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+/// The numbers of cells.
+pub const SIZES: [usize; 4] = [64, 1024, 16_384, 262_144];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Write {
     Store,

@@ -19,7 +19,9 @@ pub fn write(results: &Results, steps: &str, out: &Path) -> Result<()> {
     fs::write(out.join("results.json"), serde_json::to_string(&json)?)?;
     timings::draw(results, out)?;
     steps::draw(&steps, out)?;
-    let parts = [timings::tables(results), steps::table(&steps), targets::table(&verdicts)];
+    // The targets come last, which is where a terminal leaves its reader.
+    let targets = targets::table(&verdicts, &results.processor);
+    let parts = [timings::tables(results), steps::table(&steps), targets];
     Ok(fs::write(out.join("report.md"), parts.concat())?)
 }
 

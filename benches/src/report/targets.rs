@@ -5,12 +5,12 @@ use serde::Serialize;
 use super::markdown;
 use crate::jobs;
 use crate::jobs::job::Goal::{self, AtMost, Beats};
-use crate::results::{Group, Metric, Results, Spread};
+use crate::results::{Group, Metric, Results, Row, Spread};
 use crate::subjects::{
     ADAPTIVE, ARC_SWAP, BARE, CSNAP, FUNCTION, LEFT_RIGHT, MAXARRAY, MUTEX, PARTIAL, RW_LOCK,
     SEQLOCK, SINGLE,
 };
-use crate::work::{Read, Work, Write};
+use crate::work::{Read, SIZES, Work, Write};
 
 const STORE: Work = Work::Write(Write::Store);
 const ADD: Work = Work::Write(Write::Add);
@@ -30,10 +30,12 @@ struct Figure {
 }
 
 impl Figure {
+    fn row(self, results: &Results) -> Option<&Row> {
+        results.group(self.work, self.value, self.cells)?.row(self.subject)
+    }
+
     fn costs(self, results: &Results) -> Option<impl Iterator<Item = f64>> {
-        Some(
-            results.group(self.work, self.value, self.cells)?.row(self.subject)?.costs(self.metric),
-        )
+        Some(self.row(results)?.costs(self.metric))
     }
 
     fn is_in(self, group: &Group) -> bool {
@@ -65,15 +67,16 @@ fn targets() -> Vec<Target> {
         all.push(against(time(SINGLE, work, 1024), BARE, AtMost(2.0)));
         all.extend(locks(time(SINGLE, work, 1024), Beats(1.0)));
     }
-    for work in [SCAN, Work::ScanAfterWrites] {
-        all.push(against(time(SINGLE, work, 16_384), BARE, AtMost(1.3)));
-    }
-    all.extend(locks(contended(Work::Paced, Metric::P99), Beats(300.0)));
+    all.push(against(time(SINGLE, SCAN, 16_384), BARE, AtMost(0.8)));
+    all.push(against(time(SINGLE, SCAN, 16_384), MUTEX, AtMost(1.5)));
+    all.push(against(time(SINGLE, Work::ScanAfterWrites, 16_384), BARE, AtMost(1.3)));
+    all.push(against(contended(Work::Paced, Metric::P99), BARE, AtMost(3.0)));
     all.extend(locks(contended(Work::Busy, Metric::Writes), Beats(1.0)));
     all.push(against(contended(Work::Busy, Metric::Writes), LEFT_RIGHT, Beats(10.0)));
     all.push(against(contended(Work::Busy, Metric::Scans), SEQLOCK, Beats(50.0)));
     all.push(against(Figure { value: "Arc", ..time(SINGLE, STORE, 1024) }, MUTEX, AtMost(1.5)));
-    all.push(against(time(CSNAP, STORE, 1024), BARE, AtMost(4.0)));
+    all.push(against(time(CSNAP, STORE, 1024), BARE, AtMost(1.3)));
+    all.push(against(time(CSNAP, SCAN, 16_384), BARE, AtMost(5.0)));
 
     all.push(against(time(ADAPTIVE, ADD, 1024), BARE, AtMost(2.0)));
     let ours = time(ADAPTIVE, FEW, 262_144);
@@ -83,14 +86,18 @@ fn targets() -> Vec<Target> {
     all.push(Target { ours, other: time(ADAPTIVE, TOUCH, 64), goal: AtMost(1.1) });
 
     all.push(against(time(PARTIAL, STORE, 1024), BARE, AtMost(3.0)));
-    for cells in [64, 1024, 16_384, 262_144] {
-        all.push(against(time(PARTIAL, FEW, cells), MUTEX, AtMost(3.0)));
+    for cells in SIZES {
+        all.push(against(time(PARTIAL, FEW, cells), MUTEX, AtMost(2.0)));
     }
     let ours = Figure { metric: Metric::Writes, ..time(PARTIAL, Work::Apart, 1024) };
     all.push(Target { ours, other: time(PARTIAL, STORE, 1024), goal: AtMost(1.5) });
 
-    for cells in [64, 1024, 16_384] {
-        all.push(against(time(MAXARRAY, SCAN, cells), ARC_SWAP, AtMost(2.0)));
+    for cells in SIZES {
+        all.push(against(time(MAXARRAY, SCAN, cells), ARC_SWAP, AtMost(1.2)));
+    }
+    // A pass over a view, which for arc-swap is a slice.
+    for cells in [1024, 16_384] {
+        all.push(against(time(MAXARRAY, LARGEST, cells), ARC_SWAP, AtMost(3.0)));
     }
     all.push(against(time(MAXARRAY, STORE, 16_384), ARC_SWAP, Beats(1.0)));
 
@@ -118,6 +125,14 @@ pub fn judge(group: &Group) -> bool {
 pub fn need(group: &Group, filter: &[String]) -> bool {
     let named = |target: &Target| filter.iter().all(|word| target.ours.subject.contains(word));
     targets().iter().any(|target| named(target) && target.other.is_in(group))
+}
+
+/// The rows that a target rests on, and that these results lack.
+#[cfg(test)]
+pub fn absent(results: &Results) -> Vec<String> {
+    let figures = targets().into_iter().flat_map(|target| [target.ours, target.other]);
+    let absent = figures.filter(|figure| figure.row(results).is_none());
+    absent.map(|figure| format!("{}: {}", figure.subject, figure.name())).collect()
 }
 
 #[derive(Serialize)]
@@ -153,7 +168,7 @@ pub fn verdicts(results: &Results) -> Vec<Verdict> {
     targets().into_iter().filter_map(verdict).collect()
 }
 
-pub fn table(verdicts: &[Verdict]) -> String {
+pub fn table(verdicts: &[Verdict], processor: &str) -> String {
     let header = ["structure", "work", "target", "measured", "verdict"].map(str::to_owned).to_vec();
     let line = |Verdict { subject, work, target, ratio, met }: &Verdict| {
         let verdict = if *met { "met" } else { "MISSED" };
@@ -162,13 +177,15 @@ pub fn table(verdicts: &[Verdict]) -> String {
     let table = markdown([header].into_iter().chain(verdicts.iter().map(line)).collect());
     let met = verdicts.iter().filter(|verdict| verdict.met).count();
     let (missed, skipped) = (verdicts.len() - met, targets().len() - verdicts.len());
-    format!("# Targets\n\n{table}{met} met, {missed} missed, {skipped} not run.\n")
+    format!(
+        "# Targets\n\nOn {processor}. The ratios can differ several times over on another.\n\n\
+         {table}{met} met, {missed} missed, {skipped} not run.\n"
+    )
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::Row;
     use crate::subject::Role;
 
     #[test]

@@ -12,10 +12,11 @@ use crate::subject::Role;
 use crate::work::{Read, Work, Write};
 
 pub fn tables(results: &Results) -> String {
-    let Results { cores, seconds, disturbed: Disturbed { repeated, kept }, groups } = results;
+    let Results { processor, cores, seconds, disturbed, groups } = results;
+    let Disturbed { repeated, kept } = disturbed;
     let intro = format!(
-        "# Timed\n\nOn {cores} cores, in {seconds} s. Each figure is the median of its rounds, with \
-         their range in brackets.\nA ratio compares costs round by round, so below 1 is better than \
+        "# Timed\n\nOn {cores} cores of {processor}, in {seconds} s.\nEach figure is the median of \
+         its rounds, with their range in brackets.\nA ratio compares costs round by round, so below 1 is better than \
          the bare array or the best peer.\nOf the rounds that the machine's host disturbed, \
          {repeated} were repeated and {kept} were kept.\n\n"
     );
