@@ -79,7 +79,6 @@ pub struct Group {
     pub rows: Vec<Row>,
 }
 
-#[expect(clippy::trivially_copy_pass_by_ref, reason = "serde passes a reference")]
 fn work_name<S: Serializer>(work: &Work, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(work.name())
 }
