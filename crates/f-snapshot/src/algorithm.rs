@@ -38,8 +38,8 @@ pub struct Tuned;
 /// The paper's algorithm, from reads and writes of single-writer registers, in O(n log n) steps.
 ///
 /// A scan touches no cell value and no growing counter: if there are finitely many answers, all
-/// that it reads and writes has finitely many states. Every operation allocates and pins the
-/// reclaimer, and stores take memory up to O(n² log n): about 10 MB for 256 cells.
+/// that it reads and writes has finitely many states. Every operation pins the reclaimer. Stores
+/// allocate, and take memory up to O(n² log n): about 6 MB for 256 cells.
 ///
 /// The paper's scan takes a snapshot of the writers' flags. This one compares them two at a time, in
 /// a knockout. That is our departure: it needs no snapshot from bounded registers, and takes O(n)

@@ -5,6 +5,9 @@
 //! epoch rules out at most n + `periods` rows, which leaves enough of n + 2·`periods` + 1 for the
 //! next one.
 //!
+//! The O(m) counts shared accesses. As in print (lines 10 and 11), the last scan of an epoch also
+//! passes over all rows in private memory, which is O(n) work, or O(`pace`) per scan when amortized.
+//!
 //! Invariant: a writer can save to a row of `free` only after it has been published again. This
 //! needs a scan to publish (line 17) before it reads announcements (lines 18 and 19).
 //!
