@@ -60,6 +60,8 @@ fn a_poke_answers_the_ack_and_is_tested() {
 #[test]
 fn the_second_reading_of_the_champion_is_the_one_judged() {
     run(2, "A B r0 A A( B w0 r1 r0");
+    // Here it is not enough to return the second reading's answer.
+    run(2, "A A( B r0 A A( B w0 r1 r0");
 }
 
 #[test]
