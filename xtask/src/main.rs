@@ -3,6 +3,7 @@
 mod bench;
 mod models;
 mod package;
+mod platform;
 mod table;
 mod test;
 mod workspace;

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use crate::models::{self, Search};
 use crate::package;
+use crate::platform::Platform;
 use crate::workspace::{MODEL_FLAG, Workspace, stage};
 
 #[derive(clap::Args)]
@@ -13,20 +14,17 @@ pub struct Args {
     filter: Option<String>,
     #[command(flatten)]
     search: Search,
-    /// Run only the real-thread tests, under valgrind's memcheck
-    #[arg(long)]
-    valgrind: bool,
+    #[command(flatten)]
+    platform: Platform,
 }
-
-const VALGRIND: &str = "target.'cfg(all())'.runner = 'valgrind --quiet --error-exitcode=1 \
-    --fair-sched=yes --leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite'";
 
 pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
     let crates = workspace.crates(args.filter.as_deref())?;
     let tests = |packages| args.search.configure(workspace.cargo("test", packages));
-    if args.valgrind {
-        let checks = tests(&crates).args(["--config", VALGRIND, "--test", "checks"]);
-        return stage("valgrind", || checks.env("SNAPSHOT_VALGRIND", "1").run());
+    if args.platform.is_chosen() {
+        let checks = args.platform.configure(&workspace.shell, tests(&crates))?;
+        let checks = checks.args(["--test", "checks", "--no-fail-fast"]);
+        return stage("real-thread tests", || checks.run());
     }
 
     let mut packages = crates.clone();

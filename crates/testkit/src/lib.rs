@@ -25,11 +25,22 @@ mod workload;
 pub use history::{Cost, Event, History};
 pub use op::{Op, Ret};
 pub use scenario::Scenario;
-pub use settings::{Rng, deep, exclusive, seed};
+pub use settings::{Rng, deep, exclusive, has_wide_cas, seed, slowdown};
 pub use shape::{Role, Shape};
 pub use spec::{Spec, fold};
 pub use subject::{Handle, Object, Process, Reads, Subject, Writes, handle, object};
 pub use values::{NeverCloned, Sample, Tracked, Values};
+
+/// Ends a test on a processor with no 128-bit compare-and-swap. There, the type's [`suite!`] asserts
+/// that it is refused.
+#[macro_export]
+macro_rules! needs_wide_cas {
+    () => {
+        if !$crate::has_wide_cas() {
+            return;
+        }
+    };
+}
 
 /// Makes a module of the real-thread tests for each `name => subject`.
 #[macro_export]
@@ -59,7 +70,7 @@ macro_rules! suite {
             $(
                 #[test]
                 fn $test() {
-                    $crate::$layer::$test(&$subject);
+                    $subject.run($crate::$layer::$test);
                 }
             )*
         }

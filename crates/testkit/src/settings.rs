@@ -16,9 +16,15 @@ pub fn seed() -> u64 {
     env::var("SNAPSHOT_SEED").map_or(1, |seed| seed.parse().expect("the seed is a number"))
 }
 
-/// Whether the tests run under valgrind, some 50 times slower.
-pub(crate) fn valgrind() -> bool {
-    env::var_os("SNAPSHOT_VALGRIND").is_some()
+/// What to divide long loops by: above 1 under valgrind, a sanitizer or an emulator.
+pub fn slowdown() -> usize {
+    env::var("SNAPSHOT_SLOWDOWN").map_or(1, |by| by.parse().expect("the slowdown is a number"))
+}
+
+/// Whether the processor has a lock-free 128-bit compare-and-swap, by portable-atomic's word and not
+/// that of the code under test.
+pub fn has_wide_cas() -> bool {
+    portable_atomic::AtomicU128::is_lock_free()
 }
 
 /// The crate under test.

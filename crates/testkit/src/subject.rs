@@ -88,6 +88,8 @@ pub struct Subject {
     pub limits_writers: bool,
     /// Whether a scanner beyond the shape's is refused. True unless set.
     pub limits_scanners: bool,
+    /// Whether it needs a 128-bit compare-and-swap.
+    pub wide_cas: bool,
     /// Whether its cells must start at zero.
     pub zeroed: bool,
     /// Whether it promises flat memory even while a thread is stalled mid-operation.
@@ -125,6 +127,7 @@ impl Subject {
             max_scanners: usize::MAX,
             limits_writers: true,
             limits_scanners: true,
+            wide_cas: false,
             zeroed: false,
             flat_when_stalled: false,
             paths: Vec::new(),
@@ -132,6 +135,16 @@ impl Subject {
             effort: 100,
             workload: None,
             judge: History::linearize,
+        }
+    }
+
+    /// Runs `test`. If the processor lacks what the subject needs, asserts its refusal instead.
+    pub fn run(&self, test: impl FnOnce(&Self)) {
+        if self.wide_cas && !settings::has_wide_cas() {
+            let built = (self.build)(self.shape(2, 2, 1), Values::default());
+            assert_eq!(built.err(), Some(Error::NoWideCas), "{self:?}");
+        } else {
+            test(self);
         }
     }
 
@@ -172,11 +185,10 @@ impl Subject {
         Op::Store(if self.writes == Writes::Own { writer } else { cell }, value)
     }
 
-    /// `usual`, adjusted for this subject's effort, `--deep` and valgrind.
+    /// `usual`, adjusted for this subject's effort, `--deep` and a slow platform.
     pub fn scale(&self, usual: usize) -> usize {
         let depth = if settings::deep() { 10 } else { 1 };
-        let slowdown = if settings::valgrind() { 20 } else { 1 };
-        (usual * self.effort * depth).div_ceil(100 * slowdown)
+        (usual * self.effort * depth).div_ceil(100 * settings::slowdown())
     }
 }
 

@@ -59,6 +59,7 @@ fn snapshot<T: Sample + Value, A: Algorithm>(
     let name = format!("{name}<{}>", T::NAME);
     Subject {
         limits_writers: false,
+        wide_cas: true,
         paths: vec!["stamped another's click", "overwrote a record", "lost a search step"],
         ..Subject::new(name, Writes::all::<T>(), Reads::Clicked, bound, build)
     }

@@ -67,6 +67,7 @@ fn sets_stay_nested(algorithm: impl Algorithm) {
 
 #[test]
 fn a_users_objects_are_seen_at_one_moment() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     for _ in 0..crate::adapter::tuned::<u64>().scale(10) {
         sets_stay_nested(Tuned);
@@ -99,6 +100,7 @@ fn survives_panics(algorithm: impl Algorithm) {
 
 #[test]
 fn a_panic_in_a_read_or_an_operation_breaks_nothing() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     survives_panics(Tuned);
     survives_panics(RecordAfterWrite::default());
@@ -143,7 +145,8 @@ fn fused(algorithm: impl Algorithm) -> Subject {
             }))
         }))
     };
-    Subject::new(format!("{algorithm:?}<Custom>"), Writes::Store, Reads::Clicked, |_, _| 0, build)
+    let name = format!("{algorithm:?}<Custom>");
+    Subject { wide_cas: true, ..Subject::new(name, Writes::Store, Reads::Clicked, |_, _| 0, build) }
 }
 
 testkit::suite!(checks, tuned, fused(Tuned), panics drop_panics);

@@ -31,6 +31,7 @@ fn shows_the_click(algorithm: impl Algorithm, scanners: usize) {
 
 #[test]
 fn many_cells_show_the_click_whatever_is_stored_meanwhile() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     for scanners in [1, 2, 5] {
         shows_the_click(Tuned, scanners);
@@ -41,6 +42,7 @@ fn many_cells_show_the_click_whatever_is_stored_meanwhile() {
 
 #[test]
 fn a_bad_index_panics_in_the_call_and_not_in_the_iterator() {
+    testkit::needs_wide_cas!();
     let mut scanner = Snapshot::new([1, 2, 3], 1).unwrap().scanner().unwrap();
     let indices = [[0; 20], [3; 20]].concat();
     let call = AssertUnwindSafe(|| drop(scanner.observe_many(&indices)));
@@ -51,6 +53,7 @@ fn a_bad_index_panics_in_the_call_and_not_in_the_iterator() {
 
 #[test]
 fn inline_values_allocate_nothing() {
+    testkit::needs_wide_cas!();
     let mut scanner = Snapshot::new(0..100, 1).unwrap().scanner().unwrap();
     let sum = || scanner.observe_many(&[5; 20]).sum::<u64>() + scanner.observe_all().sum::<u64>();
     let (sum, usage) = measure(sum);

@@ -29,6 +29,7 @@ fn a_cell_takes_the_documented_bytes() {
     /// Per cell, for the reclaimer's few batches in flight.
     const SLACK: usize = 12;
 
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     let table = [(1, 80, 184), (2, 96, 312), (4, 288, 536), (8, 672, 1112), (64, 6176, 10_328)];
     for (n, tuned, _) in table {
@@ -47,6 +48,7 @@ fn a_cell_takes_the_documented_bytes() {
 
 #[test]
 fn the_rings_have_the_documented_sizes() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     assert_eq!([1, 2, 4, 8, 64].map(tuned_ring), [2, 2, 8, 24, 256]);
     let sizes = [(1, 4), (2, 8), (3, 11), (4, 14), (8, 34), (16, 82), (64, 386), (128, 770)];
@@ -66,6 +68,7 @@ fn the_rings_have_the_documented_sizes() {
 
 #[test]
 fn a_million_cells_with_two_scanners_stay_under_512_mb() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     // Fewer under valgrind.
     let len = Subject { effort: 100, ..tuned::<u64>() }.scale(1_000_000).min(1_000_000);
@@ -76,6 +79,7 @@ fn a_million_cells_with_two_scanners_stay_under_512_mb() {
 
 #[test]
 fn tuned_allocates_nothing_behind_a_sleeping_scanner() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     let cells = Snapshot::new([5_u64, 6, 7], 4).unwrap();
     let (mut sleeper, mut pacer) = (cells.scanner().unwrap(), cells.scanner().unwrap());
@@ -110,6 +114,7 @@ fn a_replaced_value_goes_with_its_record() {
         assert_eq!(Arc::strong_count(&first), 1);
     }
 
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     check(Tuned, tuned_ring(1));
     check(RecordAfterWrite::default(), paper_ring(1, 1));
@@ -117,6 +122,7 @@ fn a_replaced_value_goes_with_its_record() {
 
 #[test]
 fn absurd_settings_are_refused() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     for given in [65, usize::MAX] {
         let built = Snapshot::with_algorithm([0], 1, RecordAfterWrite::with_helping_rate(given));

@@ -114,7 +114,7 @@ pub fn tuned<F: Function>() -> Subject {
     ];
     // Each `Arc` answer is a new one.
     paths.extend((F::READS == Reads::Folded).then_some("same answer"));
-    Subject { paths, ..snapshot::<F, Tuned>(|n, _| 4 * n + 11, |_| 2) }
+    Subject { paths, wide_cas: true, ..snapshot::<F, Tuned>(|n, _| 4 * n + 11, |_| 2) }
 }
 
 /// Linearizable, and by reads and writes alone. Taking a handle is no part of the algorithm.

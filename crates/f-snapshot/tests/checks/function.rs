@@ -17,8 +17,9 @@ macro_rules! with_both_markers {
             #[test]
             fn $test() {
                 let _alone = super::exclusive();
-                super::$test(super::Tuned);
                 super::$test(super::BoundedFlags);
+                testkit::needs_wide_cas!();
+                super::$test(super::Tuned);
             }
         )*}
     };
@@ -230,6 +231,7 @@ const _: () = {
 
 #[test]
 fn a_tuned_scan_allocates_nothing_and_a_store_once() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     let cells = Snapshot::new([0; 64], 1, |cells: &[u64]| cells[3]).unwrap();
     let (mut writer, mut scanner) = (cells.writer(3).unwrap(), cells.scanner().unwrap());
@@ -245,6 +247,7 @@ fn a_tuned_scan_allocates_nothing_and_a_store_once() {
 
 #[test]
 fn each_marker_stops_at_its_limit() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     let last = |cells: &[u8]| cells[cells.len() - 1];
     let too_large =

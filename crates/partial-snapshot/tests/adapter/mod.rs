@@ -154,6 +154,7 @@ fn subject<T: Sample + Value, A: Documented>(paths: &[&'static str]) -> Subject 
     Subject {
         paths: [&["took help"], paths].concat(),
         judge: judge::<A>,
+        wide_cas: true,
         ..Subject::new(name, Writes::Store, Reads::Subset, bound, build)
     }
 }

@@ -10,6 +10,7 @@ use testkit::exclusive;
 
 #[test]
 fn quiet_inline_operations_allocate_nothing() {
+    testkit::needs_wide_cas!();
     let cells = Snapshot::new([0_u64; 100], 2).unwrap();
     let (mut writer, mut scanner) = (cells.writer().unwrap(), cells.scanner().unwrap());
     scanner.scan(&[1, 2, 3]);
@@ -36,6 +37,7 @@ fn a_scanner_of_a_million_cells_pays_for_those_it_reads() {
         };
         measure(scan).1.bytes
     }
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     let all = [bytes(Tuned), bytes(ReadWrite), bytes(PerComponent), bytes(LlSc)];
     assert!(all.iter().all(|&bytes| bytes < 512), "{all:?}");
@@ -43,6 +45,7 @@ fn a_scanner_of_a_million_cells_pays_for_those_it_reads() {
 
 #[test]
 fn writers_and_scanners_share_the_slots() {
+    testkit::needs_wide_cas!();
     let cells = Snapshot::new([1], 2).unwrap();
     let held = (cells.writer().unwrap(), cells.scanner().unwrap());
     let refusal = Some(Error::NoFreeHandle { role: "handle", limit: 2 });
@@ -53,6 +56,7 @@ fn writers_and_scanners_share_the_slots() {
 
 #[test]
 fn each_marker_has_its_limit_of_handles() {
+    testkit::needs_wide_cas!();
     let refusal = |given, limit| Some(Error::TooLarge { what: "max_handles", given, limit });
     assert_eq!(Snapshot::with_algorithm([1], 4097, ReadWrite).err(), refusal(4097, 4096));
     assert_eq!(Snapshot::new([1], 65_537).err(), refusal(65_537, 65_536));
@@ -61,6 +65,7 @@ fn each_marker_has_its_limit_of_handles() {
 
 #[test]
 fn current_values_go_with_the_last_handle() {
+    testkit::needs_wide_cas!();
     let _alone = exclusive();
     let value = Arc::new("held");
     let mut scanner = Snapshot::new([Arc::clone(&value)], 1).unwrap().scanner().unwrap();
@@ -71,6 +76,7 @@ fn current_values_go_with_the_last_handle() {
 
 #[test]
 fn every_type_crosses_threads_and_prints() {
+    testkit::needs_wide_cas!();
     let cells = Snapshot::new([true, false], 3).unwrap();
     let all: [&(dyn Debug + Send + Sync + 'static); 3] =
         [&cells, &cells.writer().unwrap(), &cells.scanner().unwrap()];

@@ -56,6 +56,7 @@ pub fn llsc<T: Sample + Value>() -> Subject {
     let name = format!("LlSc<{}>", T::NAME);
     Subject {
         workload: Some(workload),
+        wide_cas: true,
         ..Subject::new(name, Writes::Store, Reads::Whole, |_, _| 1, build)
     }
 }

@@ -20,6 +20,7 @@ testkit::suite!(checks, llsc_arc, adapter::llsc::<Arc<Tracked>>(), sequential hi
 /// Each successful SC adds one to all words of a record, so a torn, lost or doubled one shows.
 #[test]
 fn llsc_of_a_wide_record_loses_no_store() {
+    testkit::needs_wide_cas!();
     let _alone = testkit::exclusive();
     let record = LlSc::new(Arc::new([0_usize; 5])).unwrap();
     let attempt = || {

@@ -90,6 +90,7 @@ fn joint<T: Sample + Value, A: CSnapAlgorithm>(
     Subject {
         limits_writers: false,
         limits_scanners: false,
+        wide_cas: true,
         paths: [&["saved", "used a saved value"], paths].concat(),
         ..Subject::new(name, Writes::all::<T>(), Reads::Whole, bound, build)
     }

@@ -26,6 +26,7 @@ fn inline_values_allocate_nothing_after_set_up() {
 
 #[test]
 fn an_inline_csnap_write_allocates_nothing() {
+    testkit::needs_wide_cas!();
     let _alone = testkit::exclusive();
     let cells = CSnap::new([0_u64; 4]).unwrap();
     for round in 1..=3 {
@@ -37,6 +38,7 @@ fn an_inline_csnap_write_allocates_nothing() {
 
 #[test]
 fn scan_into_replaces_the_contents_and_keeps_the_buffer() {
+    testkit::needs_wide_cas!();
     let _alone = testkit::exclusive();
     let mut view = vec![9; 10];
     let buffer = view.as_ptr();
@@ -46,6 +48,7 @@ fn scan_into_replaces_the_contents_and_keeps_the_buffer() {
 
 #[test]
 fn scan_into_takes_a_buffer_of_any_length_and_contents() {
+    testkit::needs_wide_cas!();
     let _alone = testkit::exclusive();
     let (cells, stale) = (CSnap::new((0..70).map(Arc::new)).unwrap(), Arc::new(-1));
     for len in [0, 1, 69, 70, 71] {
@@ -58,6 +61,7 @@ fn scan_into_takes_a_buffer_of_any_length_and_contents() {
 
 #[test]
 fn a_lone_csnap_scan_allocates_only_its_result() {
+    testkit::needs_wide_cas!();
     let _alone = testkit::exclusive();
     for len in [16, 1000] {
         let cells = CSnap::new(0..len).unwrap();
@@ -82,6 +86,7 @@ fn a_destructor_that_panics_in_scan_into_harms_no_later_scan() {
         }
     }
 
+    testkit::needs_wide_cas!();
     let _alone = testkit::exclusive();
     let cells = CSnap::new([Arc::new(Fuse(false))]).unwrap();
     let mut view = vec![Arc::new(Fuse(true))];
@@ -102,7 +107,9 @@ fn scans_are_right_at_lengths_around_every_boundary() {
         let cells = Snapshot::new(vec![0; len.into()], 1).unwrap();
         (0..len).for_each(|index| cells.writer().unwrap().store(index.into(), index + 1));
         assert_eq!(cells.scanner().unwrap().scan(), expected);
-        assert_eq!(CSnap::new(1..=len).unwrap().scan(), expected);
+        if testkit::has_wide_cas() {
+            assert_eq!(CSnap::new(1..=len).unwrap().scan(), expected);
+        }
     }
 }
 
@@ -133,6 +140,7 @@ fn errors_name_the_cause_and_the_limit() {
 #[test]
 fn an_endless_iterator_is_refused() {
     assert!(matches!(Snapshot::new(iter::repeat(0), 1), Err(Error::TooLarge { .. })));
+    testkit::needs_wide_cas!();
     assert!(matches!(CSnap::new(iter::repeat(0)), Err(Error::TooLarge { .. })));
 }
 
@@ -173,6 +181,7 @@ fn every_type_crosses_threads_and_prints() {
     assert_eq!(printed(&cells), "Snapshot { len: 2, max_writers: 3 }");
     assert_eq!(printed(&writer), "Writer { len: 2, .. }");
     assert_eq!(printed(&scanner), "Scanner { len: 2, .. }");
+    testkit::needs_wide_cas!();
     assert_eq!(printed(&CSnap::new([0.5]).unwrap()), "CSnap { len: 1 }");
 }
 
@@ -188,6 +197,7 @@ fn another_librarys_destructors_can_store_without_nesting() {
         }
     }
 
+    testkit::needs_wide_cas!();
     let _alone = testkit::exclusive();
     let (cells, left) = (CSnap::new([Arc::new(0)]).unwrap(), Arc::new(()));
     let guard = crossbeam_epoch::pin();
