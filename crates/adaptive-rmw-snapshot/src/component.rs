@@ -91,6 +91,13 @@ pub struct Custom<C>(pub C);
 
 /// What a [`Snapshot`](crate::Snapshot) can be made of: any [`Value`], or a [`Custom`] object. The
 /// trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "a cell cannot hold `{Self}`",
+    label = "neither a `Value` nor a `Custom` object",
+    note = "for a plain type of up to 8 bytes, derive `NoUninit` and wrap it in `Inline`",
+    note = "for anything else, wrap it in an `Arc`; for text or a trait object, use `Arc<String>` or `Arc<Box<dyn Trait>>`",
+    note = "for a concurrent object of your own, implement `Component` and wrap it in `Custom`"
+)]
 pub trait Content: sealed::Sealed + 'static {
     /// What a scanner observes: the value itself, or the object's [`Component::State`].
     type State: Value;

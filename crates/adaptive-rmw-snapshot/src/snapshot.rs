@@ -6,7 +6,7 @@ use std::sync::Arc;
 use prims::limits::{self, MAX_CELLS, MAX_HANDLES};
 use prims::register::WideCas;
 use prims::slots::{Lease, Slots};
-use prims::{Error, Guard, Value};
+use prims::{Error, Guard, Value, Word};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::component::{Component, Content, Custom};
@@ -74,6 +74,7 @@ impl<T: Content> Snapshot<T> {
     /// [`Error::TooSmall`] if `max_scanners` is zero, [`Error::TooLarge`] past the
     /// [limits](Snapshot), [`Error::OutOfMemory`], and [`Error::NoWideCas`].
     pub fn new(initial: impl IntoIterator<Item = T>, max_scanners: usize) -> Result<Self, Error> {
+        const { T::State::FITS_WORD };
         Self::with_algorithm(initial, max_scanners, Tuned)
     }
 }
@@ -89,6 +90,7 @@ impl<T: Content, A: Algorithm> Snapshot<T, A> {
         max_scanners: usize,
         algorithm: A,
     ) -> Result<Self, Error> {
+        const { T::State::FITS_WORD };
         limits::check_count("max_scanners", max_scanners, MAX_HANDLES)?;
         let ring_len = algorithm.ring_len(max_scanners)?;
         let plan = Plan { scanners: max_scanners, ring_len, wide: WideCas::detect()? };

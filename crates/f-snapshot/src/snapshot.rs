@@ -59,6 +59,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Snapshot<T, D> {
         max_scanners: usize,
         function: impl Fn(&[T]) -> D + Send + Sync + 'static,
     ) -> Result<Self, Error> {
+        const { D::FITS_WORD };
         Self::with_algorithm(initial, max_scanners, function, Tuned)
     }
 }
@@ -79,6 +80,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
         function: impl Fn(&[T]) -> D + Send + Sync + 'static,
         _algorithm: A,
     ) -> Result<Self, Error> {
+        const { D::FITS_WORD };
         limits::check_count("max_scanners", max_scanners, MAX_HANDLES)?;
         let values = limits::collect_cells(initial, A::MAX_CELLS)?;
         let mut cells = limits::with_capacity(values.len())?;

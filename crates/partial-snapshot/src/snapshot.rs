@@ -51,6 +51,7 @@ impl<T: Value> Snapshot<T> {
     /// [`Error::TooSmall`] if `max_handles` is zero, [`Error::TooLarge`] past the
     /// [limits](Snapshot), [`Error::OutOfMemory`], and [`Error::NoWideCas`].
     pub fn new(initial: impl IntoIterator<Item = T>, max_handles: usize) -> Result<Self, Error> {
+        const { T::FITS_WORD };
         Self::with_algorithm(initial, max_handles, Tuned)
     }
 }
@@ -66,6 +67,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         max_handles: usize,
         _algorithm: A,
     ) -> Result<Self, Error> {
+        const { T::FITS_WORD };
         limits::check_count("max_handles", max_handles, A::Engine::<T>::MAX_HANDLES)?;
         let table = Table::new(&limits::collect_cells(initial, MAX_CELLS)?)?;
         let engine = Engine::new(table.len(), max_handles)?;

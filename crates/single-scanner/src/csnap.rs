@@ -53,6 +53,7 @@ impl<T: Value> CSnap<T> {
     ///
     /// [`Error::TooLarge`] past 2²⁶ cells, [`Error::OutOfMemory`], and [`Error::NoWideCas`].
     pub fn new(initial: impl IntoIterator<Item = T>) -> Result<Self, Error> {
+        const { T::FITS_WORD };
         Self::with_algorithm(initial, Tuned)
     }
 }
@@ -67,6 +68,7 @@ impl<T: Value, A: CSnapAlgorithm> CSnap<T, A> {
         initial: impl IntoIterator<Item = T>,
         algorithm: A,
     ) -> Result<Self, Error> {
+        const { T::FITS_WORD };
         let wide = WideCas::detect()?;
         let cells = List::from(limits::collect_cells(initial, MAX_CELLS)?);
         Ok(Self(Arc::new(Shared {

@@ -56,6 +56,7 @@ impl<T: Value> Snapshot<T> {
     /// [`Error::TooSmall`] if `max_writers` is zero, [`Error::TooLarge`] past the
     /// [limits](Snapshot), and [`Error::OutOfMemory`].
     pub fn new(initial: impl IntoIterator<Item = T>, max_writers: usize) -> Result<Self, Error> {
+        const { T::FITS_WORD };
         Self::with_algorithm(initial, max_writers, Tuned)
     }
 }
@@ -71,6 +72,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         max_writers: usize,
         algorithm: A,
     ) -> Result<Self, Error> {
+        const { T::FITS_WORD };
         limits::check_count("max_writers", max_writers, MAX_HANDLES)?;
         let mut view = List::from(limits::collect_cells(initial, MAX_CELLS)?);
         let (engine, scanner) = algorithm.build(&view, max_writers)?;
