@@ -1,0 +1,165 @@
+//! The buffers, and the references to them that the [protocol](crate::protocol) allows.
+//!
+//! The protocol needs one [`Roles`] per cell and one [`Holdings`], each used with its own words and
+//! by one thread at a time. The slots see to that, and no other file can reach them. Nothing relies
+//! on a destructor, and no code of the user's runs while either is half changed.
+#![expect(unsafe_code, reason = "the protocol guards the buffers")]
+
+use std::cell::UnsafeCell;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+use prims::register::Register;
+use prims::slots::{Lease, Slots};
+use prims::{CachePadded, Error, InTurn, limits};
+
+use crate::protocol::{BUFFERS, Held, Holdings, Roles};
+
+/// Room for a value, on cache lines of its own. The `UnsafeCell` also keeps `T` invariant.
+#[repr(align(64))]
+pub(crate) struct Buffer<T>(UnsafeCell<InTurn<T>>);
+
+// SAFETY: the protocol gives a buffer to its writer alone, who may be on any thread (`Send`), or
+// else shares it between the writer and the scanner (`Sync`).
+unsafe impl<T: Send + Sync> Sync for Buffer<T> {}
+
+// A panic can leave only a draft half changed, and nothing is promised of a draft's contents.
+impl<T: RefUnwindSafe> RefUnwindSafe for Buffer<T> {}
+
+impl<T> Buffer<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self(UnsafeCell::new(InTurn::new(value)))
+    }
+
+    pub(crate) fn get_mut(&mut self) -> &mut T {
+        self.0.get_mut()
+    }
+}
+
+/// A cell's word, on a cache line of its own.
+#[derive(Default)]
+#[repr(align(64))]
+struct Word(Register<u64>);
+
+/// The shared object.
+pub(crate) struct Cells<T> {
+    epoch: CachePadded<Register<u64>>,
+    words: Box<[Word]>,
+    /// `BUFFERS` for each word. Flat, so that making a cell never puts four values on the stack.
+    buffers: Box<[Buffer<T>]>,
+    writers: Slots<Roles>,
+    scanner: Slots<Holdings>,
+}
+
+impl<T> Cells<T> {
+    /// A cell for every `BUFFERS` buffers.
+    pub(crate) fn new(buffers: Box<[Buffer<T>]>) -> Result<Self, Error> {
+        let len = buffers.len() / BUFFERS;
+        Ok(Self {
+            epoch: CachePadded::default(),
+            words: limits::array(len, |_| Word::default())?,
+            writers: Slots::new("writer", len, |_| Ok(Roles::FIRST))?,
+            scanner: Slots::single(
+                "scanner",
+                Holdings::new(limits::array(len, |_| Held::default())?),
+            ),
+            buffers,
+        })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.words.len()
+    }
+
+    #[inline]
+    fn buffer(&self, cell: usize, buffer: usize) -> *mut InTurn<T> {
+        self.buffers[cell * BUFFERS + buffer].0.get()
+    }
+}
+
+/// The right to write one cell.
+pub(crate) struct WriteAccess<T> {
+    roles: Lease<Roles>,
+    cells: Arc<Cells<T>>,
+}
+
+impl<T> WriteAccess<T> {
+    pub(crate) fn claim(cells: &Arc<Cells<T>>, index: usize) -> Result<Self, Error> {
+        Ok(Self { roles: cells.writers.claim_cell(index)?, cells: Arc::clone(cells) })
+    }
+
+    #[inline]
+    pub(crate) fn index(&self) -> usize {
+        self.roles.index()
+    }
+
+    #[inline]
+    pub(crate) fn latest(&self) -> &T {
+        // SAFETY: only a draft is written, and only `publish`, which the borrow rules out, makes one.
+        unsafe { &*self.cells.buffer(self.index(), self.roles.latest()) }
+    }
+
+    #[inline]
+    pub(crate) fn draft_and_latest(&mut self) -> (&mut T, &T) {
+        // SAFETY: the draft is neither the latest nor the scanner's (invariants 1 and 2) until
+        // `publish`. The borrow rules that out, and any other reference from this writer.
+        let draft = unsafe { &mut *self.cells.buffer(self.index(), self.roles.draft()) };
+        (draft, self.latest())
+    }
+
+    #[inline]
+    pub(crate) fn publish(&mut self) {
+        let Word(word) = &self.cells.words[self.index()];
+        self.roles.publish(&self.cells.epoch, word);
+    }
+}
+
+/// The right to scan.
+pub(crate) struct ScanAccess<T> {
+    holdings: Lease<Holdings>,
+    cells: Arc<Cells<T>>,
+}
+
+impl<T> ScanAccess<T> {
+    pub(crate) fn claim(cells: &Arc<Cells<T>>) -> Result<Self, Error> {
+        Ok(Self { holdings: cells.scanner.claim()?, cells: Arc::clone(cells) })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    #[inline]
+    pub(crate) fn scan(&mut self) -> Borrowed<'_, T> {
+        let Cells { epoch, words, buffers, .. } = &*self.cells;
+        Borrowed { held: self.holdings.scan(epoch, words.iter().map(|word| &word.0)), buffers }
+    }
+}
+
+/// The buffers of one scan. There is no other scan during `'a`.
+pub(crate) struct Borrowed<'a, T> {
+    held: &'a [Held],
+    buffers: &'a [Buffer<T>],
+}
+
+impl<'a, T> Borrowed<'a, T> {
+    #[inline]
+    pub(crate) fn held(self) -> &'a [Held] {
+        self.held
+    }
+
+    #[inline]
+    pub(crate) fn get(self, cell: usize) -> Option<&'a T> {
+        let buffer = self.held.get(cell)?.buffer();
+        // SAFETY: the buffer has been filled, and is no draft before the next scan (invariants 1-3).
+        Some(unsafe { &*self.buffers[cell * BUFFERS + buffer].0.get() })
+    }
+}
+
+impl<T> Clone for Borrowed<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Borrowed<'_, T> {}

@@ -1,0 +1,160 @@
+//! Which of a cell's four buffers the writer may fill, and which the scanner may read.
+//!
+//! A scan takes effect when it raises the *epoch*. A writer stamps each publication with the epoch
+//! that it has just read, in the cell's one shared word. The word names two buffers: the *latest*,
+//! and the *cut*, which was the latest when the writer first saw that epoch. A scan that finds its
+//! own epoch on a word has been overtaken, and takes the cut. The algorithm is this project's own.
+//!
+//! Invariants:
+//!
+//! 1. From its load of a word until the next scan, the scanner holds that cell's `latest`, `cut` or
+//!    `doubt`. The `draft` is none of the three.
+//! 2. `cut` and `doubt` move only after the writer has read an epoch later than that of any scan
+//!    that holds them. That load also orders the scanner's reads before the buffer's reuse.
+//! 3. A draft is filled before the store that names it, which orders it before the scanner's reads.
+//!
+//! Each side stores and then loads what the other stores, so both stores must be `SeqCst`. With
+//! `Release` each could miss the other's, even on x86.
+
+use prims::register::Register;
+use prims::sync::mark;
+
+/// How many buffers a cell has. Its initial value is in the first.
+pub(crate) const BUFFERS: usize = 4;
+
+/// The bits of a buffer's number.
+const BITS: u32 = 2;
+const MASK: u8 = 0b11;
+
+/// A word is `epoch | cut << BITS | latest`, so epochs are multiples of this.
+const TICK: u64 = 1 << (2 * BITS);
+
+/// What a cell's buffers are for. It is private to the writer, and passes from each to the next.
+pub(crate) struct Roles {
+    /// The epoch on the cell's word.
+    stamp: u64,
+    /// The last publication.
+    latest: u8,
+    /// The last publication with an earlier stamp.
+    cut: u8,
+    /// What was replaced by the last publication during which a scan began.
+    doubt: u8,
+    /// The writer's own.
+    draft: u8,
+}
+
+impl Roles {
+    /// Those of a cell whose word is zero.
+    pub(crate) const FIRST: Self = Self { stamp: 0, latest: 0, cut: 0, doubt: 0, draft: 1 };
+
+    #[inline]
+    pub(crate) fn latest(&self) -> usize {
+        self.latest.into()
+    }
+
+    #[inline]
+    pub(crate) fn draft(&self) -> usize {
+        self.draft.into()
+    }
+
+    /// Makes the draft the latest, and picks a new draft, in 3 steps.
+    #[inline]
+    #[expect(clippy::cast_possible_truncation, reason = "a bit's position")]
+    pub(crate) fn publish(&mut self, epoch: &Register<u64>, word: &Register<u64>) {
+        let Self { stamp, latest, mut cut, mut doubt, draft } = *self;
+        let now = epoch.load();
+        if now != stamp {
+            cut = latest;
+        }
+        word.store(now | u64::from(cut << BITS | draft));
+        if epoch.load() != now {
+            // That scan may have read the word before the store or after it.
+            mark("in doubt");
+            doubt = latest;
+        }
+        let in_use: u32 = 1 << draft | 1 << cut | 1 << doubt;
+        *self = Self { stamp: now, latest: draft, cut, doubt, draft: in_use.trailing_ones() as u8 };
+    }
+}
+
+/// The buffer that the last scan took from a cell, in the low bits, and above it the one before.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Held(u8);
+
+impl Held {
+    #[inline]
+    pub(crate) fn buffer(self) -> usize {
+        (self.0 & MASK).into()
+    }
+
+    /// Exact, since a buffer that one scan holds is not refilled until the next has taken effect.
+    #[inline]
+    pub(crate) fn changed(self) -> bool {
+        self.0 & MASK != self.0 >> BITS & MASK
+    }
+
+    /// Takes the buffer that `word` shows to the scan of `epoch`.
+    #[inline]
+    #[expect(clippy::cast_possible_truncation, reason = "keeps the low bits")]
+    fn take(&mut self, word: u64, epoch: u64) {
+        let overtaken = word ^ epoch < TICK;
+        if overtaken {
+            mark("took the cut");
+        }
+        let buffer = if overtaken { word >> BITS } else { word };
+        self.0 = self.0 << BITS | buffer as u8 & MASK;
+    }
+}
+
+/// What the scanner holds. It is private to the scanner, and passes from each to the next.
+pub(crate) struct Holdings {
+    /// The shared epoch, which nobody else writes.
+    epoch: u64,
+    cells: Box<[Held]>,
+}
+
+impl Holdings {
+    /// Those before the first scan.
+    pub(crate) fn new(cells: Box<[Held]>) -> Self {
+        Self { epoch: 0, cells }
+    }
+
+    /// Lets go of the last scan's buffers and takes one from each cell, in m + 1 steps.
+    #[inline]
+    pub(crate) fn scan<'a>(
+        &mut self,
+        epoch: &Register<u64>,
+        words: impl Iterator<Item = &'a Register<u64>>,
+    ) -> &[Held] {
+        // An epoch that came round could pass for an old stamp.
+        let now = self.epoch.checked_add(TICK).expect("there are fewer than 2^60 scans");
+        self.epoch = now;
+        epoch.store(now);
+        for (held, word) in self.cells.iter_mut().zip(words) {
+            held.take(word.load(), now);
+        }
+        &self.cells
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No test could scan often enough to reach the high bits.
+    #[test]
+    fn every_bit_of_a_stamp_counts() {
+        for later in (2 * BITS..u64::BITS).map(|bit| 1 << bit) {
+            let (epoch, word) = (Register::new(0), Register::new(0));
+            let (mut roles, mut held) = (Roles::FIRST, Held::default());
+            roles.publish(&epoch, &word);
+            held.take(word.load(), later);
+            assert_eq!(held.buffer(), 1, "an idle cell shows its latest value");
+
+            epoch.store(later);
+            roles.publish(&epoch, &word);
+            held.take(word.load(), later);
+            assert_eq!(held.buffer(), 1, "a later publication is left out");
+        }
+    }
+}
