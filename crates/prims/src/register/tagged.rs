@@ -148,6 +148,25 @@ impl<T: Word> TaggedRegister<T> {
     }
 }
 
+/// An inline value needs no guard.
+impl<T: Word + Copy> TaggedRegister<T> {
+    /// Reads the value and the tag.
+    #[inline]
+    pub fn load(&self, wide: WideCas) -> (T, u64) {
+        let (value, tag) = split(self.bits.load_with(wide.0));
+        // SAFETY: the bits were in the register, and own nothing.
+        (unsafe { T::from_word(value) }, tag)
+    }
+
+    /// Writes `new` if the register holds the bits and the tag of `current`, and says whether it
+    /// did. It never fails spuriously.
+    #[inline]
+    pub fn compare_and_set(&self, current: (T, u64), new: (T, u64)) -> bool {
+        let bits = |(value, tag): (T, u64)| join(value.into_word(), tag);
+        self.bits.compare_exchange(bits(current), bits(new))
+    }
+}
+
 impl<T: Word> Drop for TaggedRegister<T> {
     fn drop(&mut self) {
         // SAFETY: the register owns its value, and every peek of it borrowed the register.

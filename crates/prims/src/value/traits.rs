@@ -76,6 +76,11 @@ pub trait Number: Value + Copy {
     /// A float's subtraction.
     #[doc(hidden)]
     const SUB_WORD: Option<fn(Self, Self) -> Self> = None;
+
+    /// What `fetch_add` would leave.
+    #[doc(hidden)]
+    #[must_use]
+    fn plus_word(self, operand: Self) -> Self;
 }
 
 /// The values that have `fetch_and`, `fetch_or` and `fetch_xor`: integers and `bool`. The trait is
@@ -105,7 +110,12 @@ macro_rules! integers {
     ($($int:ty)*) => {$(
         plain!([] $int);
 
-        impl Number for $int {}
+        impl Number for $int {
+            #[inline]
+            fn plus_word(self, operand: Self) -> Self {
+                self.wrapping_add(operand)
+            }
+        }
 
         impl Bits for $int {}
 
@@ -122,6 +132,11 @@ macro_rules! floats {
         impl Number for $float {
             const ADD_WORD: Option<fn(Self, Self) -> Self> = Some(|a, b| a + b);
             const SUB_WORD: Option<fn(Self, Self) -> Self> = Some(|a, b| a - b);
+
+            #[inline]
+            fn plus_word(self, operand: Self) -> Self {
+                self + operand
+            }
         }
     )*};
 }
