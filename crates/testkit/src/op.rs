@@ -23,7 +23,7 @@ pub enum Op {
     Scan,
     /// Reads these cells.
     ScanOf(Vec<usize>),
-    /// Reads [`fold`](crate::fold) of all cells.
+    /// Reads [`fold`](crate::fold) of all cells, or the subject's own function.
     Fold,
     Click,
     Observe(usize),

@@ -7,12 +7,15 @@ use crate::op::{Op, Ret};
 
 /// The state of a snapshot object that runs one operation at a time.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[allow(unpredictable_function_pointer_comparisons, reason = "copies of one pointer")]
 pub struct Spec {
     cells: Vec<u64>,
     /// The cells at each thread's last click, for the threads that click.
     clicked: BTreeMap<usize, Vec<u64>>,
     /// The unbroken links, as (thread, cell).
     links: BTreeSet<(usize, usize)>,
+    /// What `Fold` reads, if not [`fold`].
+    function: Option<fn(&[u64]) -> u64>,
 }
 
 impl Spec {
@@ -20,7 +23,11 @@ impl Spec {
     /// whenever it reopens.
     pub fn new(cells: Vec<u64>, clickers: impl IntoIterator<Item = usize>) -> Self {
         let clicked = clickers.into_iter().map(|thread| (thread, cells.clone())).collect();
-        Self { cells, clicked, links: BTreeSet::new() }
+        Self { cells, clicked, ..Self::default() }
+    }
+
+    pub(crate) fn with_function(self, function: Option<fn(&[u64]) -> u64>) -> Self {
+        Self { function, ..self }
     }
 
     /// Runs `op` for `thread`, and returns what it must return.
@@ -61,7 +68,10 @@ impl Spec {
             }
             Op::Scan => Ret::View(self.cells.clone()),
             Op::ScanOf(ref indices) => Ret::View(indices.iter().map(|&i| self.cells[i]).collect()),
-            Op::Fold => Ret::Value(fold(self.cells.iter().copied())),
+            Op::Fold => Ret::Value(match self.function {
+                Some(function) => function(&self.cells),
+                None => fold(self.cells.iter().copied()),
+            }),
             Op::Observe(index) => Ret::Value(self.clicked[&thread][index]),
             Op::Click | Op::Reopen => {
                 if let Some(clicked) = self.clicked.get_mut(&thread) {

@@ -104,6 +104,9 @@ pub struct Subject {
     pub effort: usize,
     /// For a building block: draws operations in place of `writes` and `reads`.
     pub workload: Option<Workload>,
+    /// What `Fold` reads, if not [`fold`](crate::fold). For `invariants` and `stalls`, its lowest
+    /// bit must mean the same.
+    pub function: Option<fn(&[u64]) -> u64>,
     /// Decides whether a history is right. Linearizability unless set.
     pub judge: fn(&History) -> Result<(), String>,
 }
@@ -134,6 +137,7 @@ impl Subject {
             preemptions: 2,
             effort: 100,
             workload: None,
+            function: None,
             judge: History::linearize,
         }
     }
@@ -166,6 +170,7 @@ impl Subject {
     pub fn spec(&self, shape: Shape) -> Spec {
         let clickers = if self.reads == Reads::Clicked { shape.scanners } else { 0 };
         Spec::new(shape.initial().collect(), shape.writers..shape.writers + clickers)
+            .with_function(self.function)
     }
 
     /// The operations with which a scanner reads every cell.
