@@ -8,8 +8,9 @@ use xshell::{Shell, cmd};
 use crate::workspace::{Workspace, stage};
 
 /// All that a user's build may gain, besides the crate itself.
-const ALLOWED: [&str; 10] = [
+const ALLOWED: &[&str] = &[
     "prims",
+    "atomic",
     "bytemuck",
     "bytemuck_derive",
     "crossbeam-epoch",

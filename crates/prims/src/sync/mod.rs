@@ -7,12 +7,16 @@
 
 mod arch;
 mod atomics;
+mod once;
+mod ordered;
 mod step;
 mod try_cell;
 
 pub(crate) use arch::WideLoads;
 pub(crate) use atomics::{Atomic64, Atomic128, detect_features};
+pub use once::{OnceBox, Table};
+pub use ordered::Ordered;
 #[cfg(snapshot_model)]
 pub use step::model;
 pub use step::{Access, mark};
-pub(crate) use try_cell::{Held, TryCell};
+pub use try_cell::{Held, TryCell};

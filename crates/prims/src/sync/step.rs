@@ -1,5 +1,7 @@
 //! Steps and marks, and the hooks through which a model checker hears of them.
 
+use std::sync::atomic::Ordering;
+
 /// What a step does to its register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -31,11 +33,29 @@ pub(super) fn step(access: Access) {
     let _ = access;
 }
 
+/// Tells a checker of weak memory that `word`, which holds `latest()`, is about to be accessed. For
+/// a load, it may answer with older bits to return instead. Outside the models it never does.
+#[inline]
+pub(super) fn announce<W>(
+    word: &W,
+    access: Access,
+    order: Ordering,
+    latest: impl Fn() -> u64,
+) -> Option<u64> {
+    #[cfg(snapshot_model)]
+    if let Some(checker) = model::checker() {
+        return checker.announce(std::ptr::from_ref(word).addr(), access, order, &latest);
+    }
+    let _ = (word, access, order, latest);
+    None
+}
+
 /// The hooks of a model build.
 #[cfg(snapshot_model)]
 #[expect(unsafe_code, reason = "a checker may take over reclamation")]
 pub mod model {
     use std::cell::Cell;
+    use std::sync::atomic::Ordering;
 
     use super::Access;
 
@@ -43,6 +63,18 @@ pub mod model {
     pub trait Checker {
         /// Called before each step.
         fn step(&self, access: Access);
+
+        /// Called before each access that names its ordering, and before its step if it is one.
+        /// For a load, it may return bits that the word held earlier, and the load then gives those.
+        fn announce(
+            &self,
+            _address: usize,
+            _access: Access,
+            _order: Ordering,
+            _latest: &dyn Fn() -> u64,
+        ) -> Option<u64> {
+            None
+        }
 
         /// Called at each [`mark`](super::mark).
         fn mark(&self, _label: &'static str) {}

@@ -6,11 +6,13 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::panic::RefUnwindSafe;
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::atomic::Ordering::{self, Acquire, Relaxed, Release};
+
+use super::step::{Access, announce};
 
 /// Whoever finds it held must have somewhere else to go. Holding it is no step.
 #[derive(Default)]
-pub(crate) struct TryCell<T> {
+pub struct TryCell<T> {
     held: AtomicBool,
     /// Touched only by whoever set `held`, until they clear it.
     contents: UnsafeCell<T>,
@@ -24,15 +26,23 @@ unsafe impl<T: Send> Sync for TryCell<T> {}
 impl<T> RefUnwindSafe for TryCell<T> {}
 
 impl<T> TryCell<T> {
+    /// The contents, unless somebody holds them.
     #[inline]
-    pub(crate) fn try_hold(&self) -> Option<Held<'_, T>> {
+    pub fn try_hold(&self) -> Option<Held<'_, T>> {
         // Pairs with the store in `Held::drop`, so that the last holder's writes are seen.
-        (!self.held.swap(true, Acquire)).then(|| Held { cell: self, borrow: PhantomData })
+        let held = self.held.swap(true, self.announced(Access::Update, Acquire));
+        (!held).then(|| Held { cell: self, borrow: PhantomData })
+    }
+
+    #[inline]
+    fn announced(&self, access: Access, order: Ordering) -> Ordering {
+        announce(&self.held, access, order, || self.held.load(Relaxed).into());
+        order
     }
 }
 
 /// The contents of a [`TryCell`], until this is dropped.
-pub(crate) struct Held<'a, T> {
+pub struct Held<'a, T> {
     cell: &'a TryCell<T>,
     borrow: PhantomData<&'a mut T>,
 }
@@ -59,6 +69,6 @@ impl<T> Drop for Held<'_, T> {
     #[inline]
     fn drop(&mut self) {
         // Pairs with the swap in `try_hold`. `SeqCst` would add a fence to every store of an `Arc`.
-        self.cell.held.store(false, Release);
+        self.cell.held.store(false, self.cell.announced(Access::Write, Release));
     }
 }

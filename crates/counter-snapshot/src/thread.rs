@@ -1,0 +1,73 @@
+//! Small numbers for threads, shared by all objects.
+//!
+//! An object keeps a shard for each number that has written to it. So a thread holds nothing of any
+//! object, and an object nothing of any thread. When a thread ends its number is reused, and with
+//! it the shards and their counts.
+
+use std::cell::Cell;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::compiler_fence;
+
+use prims::sync::Table;
+
+use crate::flag::{self, Flag};
+use crate::roster::SEGMENTS;
+
+static TAKEN: Table<Flag, SEGMENTS> = Table::new();
+
+/// The thread has not asked for a number yet.
+const UNSET: usize = usize::MAX - 1;
+
+/// The number is in use further up the stack, or has been given back.
+const AWAY: usize = usize::MAX;
+
+thread_local! {
+    /// It has no destructor, so it works for as long as the thread runs.
+    static NUMBER: Cell<usize> = const { Cell::new(UNSET) };
+    static AT_EXIT: GiveBack = const { GiveBack };
+}
+
+/// The sole use of this thread's number, until it is dropped.
+pub(crate) struct Number(usize);
+
+impl Number {
+    /// `None` inside another use, and once the thread has begun to end.
+    #[inline]
+    pub(crate) fn borrow() -> Option<Self> {
+        let number = NUMBER.replace(AWAY);
+        // A signal handler must find the number away for the whole batch.
+        compiler_fence(SeqCst);
+        if number < UNSET { Some(Self(number)) } else { first_use(number).map(Self) }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self) -> usize {
+        self.0
+    }
+}
+
+impl Drop for Number {
+    #[inline]
+    fn drop(&mut self) {
+        compiler_fence(SeqCst);
+        NUMBER.set(self.0);
+    }
+}
+
+#[cold]
+fn first_use(found: usize) -> Option<usize> {
+    let will_give_back = found == UNSET && AT_EXIT.try_with(|_| ()).is_ok();
+    will_give_back.then(|| flag::take_lowest(|number| TAKEN.get_or_default(number)))
+}
+
+struct GiveBack;
+
+impl Drop for GiveBack {
+    fn drop(&mut self) {
+        let number = NUMBER.replace(AWAY);
+        compiler_fence(SeqCst);
+        if number < UNSET {
+            TAKEN.get_or_default(number).give_back();
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The handle that has a shard to itself.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::change::Change;
+use crate::flag;
+use crate::shard::Shard;
+use crate::shared::Shared;
+
+/// A shard of one's own, for code that must not allocate or use thread-local storage. Other code
+/// can simply call [`Snapshot::apply`](crate::Snapshot::apply).
+///
+/// Dropping it passes the shard, with its counts, to the next writer.
+pub struct Writer {
+    shared: Arc<Shared>,
+    /// Of its shard among the writers'.
+    index: usize,
+}
+
+impl Writer {
+    pub(crate) fn new(shared: &Arc<Shared>) -> Self {
+        let index = flag::take_lowest(|index| &shared.writers.get_or_create(index).owned);
+        Self { shared: Arc::clone(shared), index }
+    }
+
+    /// Makes all the changes at one moment. A cell may appear more than once.
+    ///
+    /// It is wait-free: k changes take at most 12k + 9 steps, of which one is a fence. It allocates
+    /// when the shard first touches a block of 16 cells, unless that was [reserved](Self::reserve).
+    ///
+    /// # Panics
+    ///
+    /// If a cell belongs to another object. Nothing has changed then.
+    #[inline]
+    #[track_caller]
+    pub fn apply(&mut self, changes: &[Change]) {
+        self.shared.check(changes);
+        self.shard().apply(&self.shared.epoch, changes);
+    }
+
+    /// Allocates this shard's part of every cell that the object has now, so that a batch over them
+    /// never allocates.
+    pub fn reserve(&mut self) {
+        self.shard().reserve(self.shared.len());
+    }
+
+    #[inline]
+    fn shard(&self) -> &Shard {
+        self.shared.writers.get_or_create(self.index)
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        self.shard().owned.give_back();
+    }
+}
+
+impl fmt::Debug for Writer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("shard", &self.index).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,91 @@
+//! A typed word whose every access names its ordering.
+
+use std::fmt;
+use std::sync::atomic::Ordering::{self, Relaxed, SeqCst};
+
+use atomic::Atomic;
+use bytemuck::{NoUninit, Pod, cast};
+
+use super::step::{Access, announce, step};
+
+/// A register of eight bytes of plain data. Each access is one step.
+///
+/// It is for algorithms that cannot afford a fence at every store. Such an algorithm needs a model
+/// that runs it with its real orderings, which sees only this type, [`OnceBox`](super::OnceBox),
+/// [`Table`](super::Table) and [`TryCell`](super::TryCell).
+pub struct Ordered<T>(Atomic<Aligned<T>>);
+
+/// On 32-bit x86 a `u64` is aligned to four bytes, which is too little for an atomic access.
+#[derive(Clone, Copy)]
+#[repr(C, align(8))]
+struct Aligned<T>(T);
+
+#[expect(unsafe_code, reason = "the derive refuses generic types")]
+// SAFETY: `T` has no padding. Nor has this, since it is used only in an `Ordered`, which cannot be
+// made unless `T` has eight bytes.
+unsafe impl<T: Pod> NoUninit for Aligned<T> {}
+
+impl<T: Pod> Ordered<T> {
+    /// A register that holds `value`.
+    pub const fn new(value: T) -> Self {
+        const { assert!(size_of::<T>() == 8 && Atomic::<Aligned<T>>::is_lock_free()) };
+        Self(Atomic::new(Aligned(value)))
+    }
+
+    /// Reads the value.
+    #[inline]
+    pub fn load(&self, order: Ordering) -> T {
+        self.before(Access::Read, order).map_or_else(|| self.0.load(order).0, cast)
+    }
+
+    /// Writes the value.
+    #[inline]
+    pub fn store(&self, value: T, order: Ordering) {
+        self.before(Access::Write, order);
+        self.0.store(Aligned(value), order);
+    }
+
+    /// Writes the value and returns the one before.
+    #[inline]
+    pub fn swap(&self, value: T, order: Ordering) -> T {
+        self.before(Access::Update, order);
+        self.0.swap(Aligned(value), order).0
+    }
+
+    /// Replaces the value with what `next` makes of it, and returns the one before. It is
+    /// sequentially consistent, and takes one more step each time that another write gets in first.
+    ///
+    /// # Errors
+    ///
+    /// The first error of `next`, in which case nothing is written.
+    pub fn try_update<E>(&self, mut next: impl FnMut(T) -> Result<T, E>) -> Result<T, E> {
+        let mut current = self.load(SeqCst);
+        loop {
+            let new = next(current)?;
+            self.before(Access::Update, SeqCst);
+            match self.0.compare_exchange(Aligned(current), Aligned(new), SeqCst, SeqCst) {
+                Ok(_) => return Ok(current),
+                Err(Aligned(found)) => current = found,
+            }
+        }
+    }
+
+    #[inline]
+    fn before(&self, access: Access, order: Ordering) -> Option<u64> {
+        let stale = announce(self, access, order, || cast(self.0.load(Relaxed).0));
+        step(access);
+        stale
+    }
+}
+
+impl<T: Pod> Default for Ordered<T> {
+    fn default() -> Self {
+        Self::new(T::zeroed())
+    }
+}
+
+impl<T> fmt::Debug for Ordered<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ordered").finish_non_exhaustive()
+    }
+}
