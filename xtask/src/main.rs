@@ -2,8 +2,10 @@
 
 mod bench;
 mod models;
+mod mutants;
 mod package;
 mod platform;
+mod scratch;
 mod table;
 mod test;
 mod workspace;
@@ -26,6 +28,8 @@ enum Task {
     Bench(bench::Args),
     /// Package the crates, and run a program that uses each alone from outside the checkout
     Package(package::Args),
+    /// Apply each wrong version in mutants/ to a copy, and see that the quick checks catch it
+    Mutants(mutants::Args),
 }
 
 fn main() -> ExitCode {
@@ -45,6 +49,7 @@ fn run(task: Task) -> anyhow::Result<()> {
         Task::ModelCheck(args) => models::run(&workspace, &args),
         Task::Bench(args) => bench::run(&workspace, &args),
         Task::Package(args) => package::run(&workspace, &args),
+        Task::Mutants(args) => mutants::run(&workspace, &args),
     }
 }
 
