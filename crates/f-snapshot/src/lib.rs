@@ -4,6 +4,9 @@
 //! state that the cells really had: a minimum watermark, a leader, "all healthy". Writers compute
 //! the answer, so a scan costs about one atomic load, and neither side ever waits for the other.
 //!
+//! For a minimum, a maximum or a sum of small values, see [`Fold`] first: its stores take O(log n)
+//! steps and never allocate. The rest of this page is about [`Snapshot`], which takes any function.
+//!
 //! # Trade-offs
 //!
 //! - **One operation changes one cell.** A scan can fall between two stores of one thread, though
@@ -109,12 +112,15 @@
 
 pub mod algorithm;
 mod bounded;
+pub mod combine;
 mod engine;
+mod fold;
 mod snapshot;
 mod tuned;
 mod view;
 
-pub use prims::{Error, Inline, NoUninit, Value, bytemuck, reclaim};
+pub use fold::Fold;
+pub use prims::{Error, Inline, NoUninit, Number, Value, bytemuck, reclaim};
 pub use snapshot::{Scanner, Snapshot, Writer};
 
 #[cfg(doctest)]

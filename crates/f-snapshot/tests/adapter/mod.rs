@@ -1,6 +1,7 @@
 //! This crate's algorithms, as the verification kit sees them.
 
 pub mod inner;
+pub mod tree;
 
 use std::sync::Arc;
 

@@ -3,6 +3,7 @@
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod function;
+mod tree;
 
 use adapter::{Fold, Function, Identity, inner};
 use f_snapshot::Inline;

@@ -7,6 +7,7 @@ mod flags;
 mod inner;
 mod knockout;
 mod overlaps;
+mod tree;
 mod tuned;
 
 use adapter::{Fold, Identity};
