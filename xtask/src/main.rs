@@ -1,6 +1,7 @@
 //! `cargo xtask`: the tests, the model checks and the benchmarks.
 
 mod bench;
+mod misuse;
 mod models;
 mod mutants;
 mod package;

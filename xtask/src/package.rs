@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use xshell::{Shell, cmd};
 
+use crate::misuse;
 use crate::workspace::{Workspace, stage};
 
 /// All that a user's build may gain, besides the crate itself.
@@ -43,6 +44,7 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
             user.try_out(name, "the packaged files", &format!("{}\n{patch}", folder(name)))?;
             let url = format!("file://{}", user.home.join("git").display());
             user.try_out(name, "a git URL", &format!("{{ git = '{url}' }}"))?;
+            misuse::check(name, |program| user.refusal(program))?;
         }
         anyhow::Ok(())
     })
@@ -114,5 +116,14 @@ impl User<'_> {
             ensure!(expected, "{name} brings `{used}` into a user's build");
         }
         Ok(())
+    }
+
+    /// Puts `program` in place of the last sample, and returns the compiler's objections.
+    fn refusal(&self, program: &str) -> Result<String> {
+        self.shell.write_file(self.home.join("user/src/main.rs"), program)?;
+        let build =
+            cmd!(self.shell, "cargo build --quiet --color never").ignore_status().output()?;
+        ensure!(!build.status.success(), "this should not compile:\n{program}");
+        Ok(String::from_utf8(build.stderr)?)
     }
 }
