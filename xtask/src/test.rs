@@ -29,7 +29,7 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
 
     let mut packages = crates.clone();
     if args.filter.is_none() {
-        packages.extend(["acceptance", "benches", "xtask"].map(str::to_owned));
+        packages.extend(["acceptance", "benches", "demo", "xtask"].map(str::to_owned));
     }
     let clippy =
         || workspace.cargo("clippy", &packages).args(["--all-targets", "--", "--deny=warnings"]);
