@@ -74,7 +74,6 @@
 
 pub mod algorithm;
 mod announce;
-mod block;
 mod clearing;
 mod csnap;
 mod engine;

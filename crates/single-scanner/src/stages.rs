@@ -16,12 +16,11 @@
 
 use std::sync::Arc;
 
-use prims::register::{Register, Tagged, TaggedRegister, WideCas};
+use prims::register::{BLOCK, Register, Tagged, TaggedRegister, WideCas, copy_block};
 use prims::sync::mark;
 use prims::{CachePadded, Error, Garbage, Guard, List, Peek, Value, limits};
 
 use crate::algorithm::Tuned;
-use crate::block::{self, BLOCK};
 use crate::engine::{BuildJoint, JointEngine};
 
 /// A writer checks the stage between its read of a register and its compare-and-swap. So of all the
@@ -191,7 +190,7 @@ impl<T: Value> Stages<T> {
     fn read(&self, stage: u64, live: &[Register<T>], view: &mut [T], guard: &Guard) {
         let blocks = live.chunks(BLOCK).zip(view.chunks_mut(BLOCK)).zip(&self.touched);
         for (block, ((live, view), touched)) in blocks.enumerate() {
-            block::copy(live, view, guard);
+            copy_block(live, view, guard);
             if touched.load() != stage {
                 continue;
             }

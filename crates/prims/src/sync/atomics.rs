@@ -1,7 +1,6 @@
 //! The sequentially consistent words. Each access is one step.
 
 use std::hint::black_box;
-use std::ptr;
 use std::sync::Once;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicI64, AtomicU64};
@@ -51,14 +50,6 @@ impl Atomic64 {
     pub(crate) fn load(&self) -> u64 {
         step(Access::Read);
         self.0.load(SeqCst)
-    }
-
-    /// Loads each word in turn, if `loads` has a faster way than `load`. No checker hears of it.
-    #[inline]
-    #[expect(unsafe_code, reason = "std has no safe view through a wrapper")]
-    pub(crate) fn load_eight(words: &[Self; 8], loads: WideLoads) -> Option<[u64; 8]> {
-        // SAFETY: this type is a transparent wrapper.
-        loads.load_eight(unsafe { &*ptr::from_ref(words).cast() })
     }
 
     #[inline]

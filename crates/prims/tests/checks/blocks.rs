@@ -6,10 +6,10 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread;
 
-use prims::register::{Register, copy_block};
+use prims::register::{BLOCK, Register, copy_block};
 use prims::{Garbage, Guard, Inline, Value};
 
-/// Every length past three blocks of 64, from an aligned cell and from one that is not.
+/// Every length past three blocks, from an aligned cell and from one that is not.
 fn agrees_with_loads<T: Value + PartialEq + Debug>(value: impl Fn(u8) -> T) {
     let garbage = Garbage::new();
     let cells: Vec<_> = (1..=202).map(|number| Register::new(value(number))).collect();
@@ -33,6 +33,7 @@ fn every_kind_of_value_at_every_length() {
     agrees_with_loads(f64::from);
     agrees_with_loads(f32::from);
     agrees_with_loads(|number| Inline([number, 1, !number]));
+    agrees_with_loads(|number| Inline([number, 2, 3, 4, 5, 6, 7, !number]));
     agrees_with_loads(Arc::new);
 }
 
@@ -41,7 +42,7 @@ fn every_kind_of_value_at_every_length() {
 #[test]
 fn cells_are_read_whole_and_in_order() {
     let (garbage, done) = (Garbage::new(), AtomicBool::new(false));
-    let cells: Vec<_> = (0..67).map(|_| Register::new(Inline([0_u32; 2]))).collect();
+    let cells: Vec<_> = (0..=BLOCK).map(|_| Register::new(Inline([0_u32; 2]))).collect();
     thread::scope(|threads| {
         threads.spawn(|| {
             for round in 1..50_000 {
@@ -49,9 +50,9 @@ fn cells_are_read_whole_and_in_order() {
             }
             done.store(true, SeqCst);
         });
-        let mut view = [Inline([0; 2]); 66];
+        let mut view = [Inline([0; 2]); BLOCK];
         for start in (0..2).cycle().take_while(|_| !done.load(SeqCst)) {
-            copy_block(&cells[start..][..66], &mut view, &Guard::new(&garbage));
+            copy_block(&cells[start..][..BLOCK], &mut view, &Guard::new(&garbage));
             assert!(view.is_sorted() && view.iter().all(|both| both[0] == both[1]), "{view:?}");
         }
     });

@@ -16,14 +16,13 @@
 mod holds;
 
 use prims::blocks::ones;
-use prims::register::Register;
+use prims::register::{BLOCK, Register, copy_block};
 use prims::sync::mark;
 use prims::{Garbage, Guard, Value};
 
 use self::holds::{Holds, NO_ROW};
 use crate::algorithm::Tuned;
 use crate::announce::Announcements;
-use crate::block::{self, BLOCK};
 use crate::engine::{Build, Built, Engine};
 use crate::row::Rows;
 
@@ -137,7 +136,7 @@ impl<T: Value> MarkedBlocks<T> {
         let (flags, values) = (self.flags.row(row), self.values.row(row));
         let blocks = live.chunks(BLOCK).zip(view.chunks_mut(BLOCK)).zip(flags);
         for (block, ((live, view), flags)) in blocks.enumerate() {
-            block::copy(live, view, guard);
+            copy_block(live, view, guard);
             for offset in ones(flags.load()) {
                 mark("used a saved value");
                 let saved = values[block * BLOCK + offset].peek(guard).get().into();

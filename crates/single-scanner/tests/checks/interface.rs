@@ -98,7 +98,7 @@ fn a_destructor_that_panics_in_scan_into_harms_no_later_scan() {
     assert_eq!(measure(|| cells.scan_into(&mut view)).1.allocations, 0);
 }
 
-/// Scans copy 8 cells at a time, in blocks of 64.
+/// Scans copy whole blocks of 64 cells in one way, and the rest in another.
 #[test]
 fn scans_are_right_at_lengths_around_every_boundary() {
     let _alone = testkit::exclusive();

@@ -23,8 +23,9 @@ impl WideLoads {
     }
 
     #[inline]
-    pub(crate) fn load_eight(self, _: &[AtomicU64; 8]) -> Option<[u64; 8]> {
-        None
+    #[expect(unsafe_code, reason = "matches the x86-64 version")]
+    pub(crate) unsafe fn copy(self, _: &[AtomicU64; 64], _: *mut u8) -> bool {
+        false
     }
 }
 

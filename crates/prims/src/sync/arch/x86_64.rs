@@ -70,32 +70,42 @@ impl WideLoads {
         bytemuck::cast(bits)
     }
 
-    /// As sequentially consistent loads of each word in turn, if the processor can load two at once
-    /// and the first is aligned for that. No wider load is promised to be atomic.
+    /// Copies `words` as sequentially consistent loads of each in turn would, if the processor can
+    /// load two at once and they are aligned for that. It says whether it did.
+    ///
+    /// No wider load is promised to be atomic. The stores are wider, since nobody else sees them.
+    ///
+    /// # Safety
+    ///
+    /// `target` is valid for writes of as many bytes as `words` has. It needs no alignment.
     #[inline]
-    pub(crate) fn load_eight(self, words: &[AtomicU64; 8]) -> Option<[u64; 8]> {
+    pub(crate) unsafe fn copy(self, words: &[AtomicU64; 64], target: *mut u8) -> bool {
         if !self.vector || words.as_ptr().addr() % 16 != 0 {
-            return None;
+            return false;
         }
-        let (first, second, third, fourth): (__m128i, __m128i, __m128i, __m128i);
         // SAFETY: the words are live and aligned, and a processor with AVX makes each load atomic.
-        // It keeps loads in order, and a plain load is what `SeqCst` compiles to. Without
-        // `readonly`, the compiler moves no shared access across the block.
+        // It keeps loads in order, and a plain load is what `SeqCst` compiles to. The compiler
+        // moves no shared access across the block. `vzeroupper`, which spares later SSE code a
+        // penalty, changes all 16 vector registers, and each is declared.
         unsafe {
             asm!(
-                "vmovdqa {first}, xmmword ptr [{address}]",
-                "vmovdqa {second}, xmmword ptr [{address} + 16]",
-                "vmovdqa {third}, xmmword ptr [{address} + 32]",
-                "vmovdqa {fourth}, xmmword ptr [{address} + 48]",
-                address = in(reg) words.as_ptr(),
-                first = out(xmm_reg) first,
-                second = out(xmm_reg) second,
-                third = out(xmm_reg) third,
-                fourth = out(xmm_reg) fourth,
+                ".irp at, 0, 32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448, 480",
+                r"vmovdqa xmm0, xmmword ptr [{words} + \at]",
+                r"vmovdqa xmm1, xmmword ptr [{words} + \at + 16]",
+                "vinsertf128 ymm0, ymm0, xmm1, 1",
+                r"vmovups ymmword ptr [{target} + \at], ymm0",
+                ".endr",
+                "vzeroupper",
+                words = in(reg) words.as_ptr(),
+                target = in(reg) target,
+                out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _,
+                out("xmm4") _, out("xmm5") _, out("xmm6") _, out("xmm7") _,
+                out("xmm8") _, out("xmm9") _, out("xmm10") _, out("xmm11") _,
+                out("xmm12") _, out("xmm13") _, out("xmm14") _, out("xmm15") _,
                 options(nostack, preserves_flags),
             );
         }
-        Some(bytemuck::cast([first, second, third, fourth]))
+        true
     }
 }
 
