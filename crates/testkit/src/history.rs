@@ -76,6 +76,18 @@ impl History {
         self.events.iter().map(|event| event.cost.marked(label)).sum()
     }
 
+    /// Holds each operation to read and write steps. Taking a handle is no part of an algorithm.
+    ///
+    /// # Errors
+    ///
+    /// If one took a read-modify-write step.
+    pub fn reads_and_writes_only(&self) -> Result<(), String> {
+        match self.events.iter().find(|event| event.op != Op::Reopen && event.cost.updates > 0) {
+            Some(event) => Err(format!("{:?} took a read-modify-write step", event.op)),
+            None => Ok(()),
+        }
+    }
+
     /// Searches, with no time limit, for an order of the operations that respects real time and
     /// the sequential specification.
     ///

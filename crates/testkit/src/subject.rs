@@ -109,6 +109,9 @@ pub struct Subject {
     pub function: Option<fn(&[u64]) -> u64>,
     /// Decides whether a history is right. Linearizability unless set.
     pub judge: fn(&History) -> Result<(), String>,
+    /// Decides whether a history's costs are right. The models ask this of every execution, and
+    /// `judge` only of one whose calls and results are new.
+    pub audit: fn(&History) -> Result<(), String>,
 }
 
 impl Subject {
@@ -139,6 +142,7 @@ impl Subject {
             workload: None,
             function: None,
             judge: History::linearize,
+            audit: |_| Ok(()),
         }
     }
 

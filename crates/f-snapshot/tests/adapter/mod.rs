@@ -118,14 +118,6 @@ pub fn tuned<F: Function>() -> Subject {
     Subject { paths, wide_cas: true, ..snapshot::<F, Tuned>(|n, _| 4 * n + 11, |_| 2) }
 }
 
-/// Linearizable, and by reads and writes alone. Taking a handle is no part of the algorithm.
-fn read_write_only(history: &History) -> Result<(), String> {
-    match history.events.iter().find(|event| event.op != Op::Reopen && event.cost.updates > 0) {
-        Some(event) => Err(format!("{:?} took a read-modify-write step", event.op)),
-        None => history.linearize(),
-    }
-}
-
 pub fn bounded_flags<F: Function>() -> Subject {
     let store = |n, scanners| inner::round_scan(n) + 2 * n + scanners + 4;
     let flags = ["case 1", "case 2", "case 3", "colours wrapped", "timestamps wrapped"];
@@ -133,7 +125,7 @@ pub fn bounded_flags<F: Function>() -> Subject {
         paths: [&flags[..], &["repeated a bout", "missed twice", "went right"]].concat(),
         preemptions: 1,
         effort: 40,
-        judge: read_write_only,
+        audit: History::reads_and_writes_only,
         ..snapshot::<F, BoundedFlags>(store, |n| 6 * n.max(1) - 5)
     }
 }

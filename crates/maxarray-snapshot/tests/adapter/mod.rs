@@ -50,13 +50,12 @@ pub fn tuned<T: Sample>() -> Subject {
     Subject { paths, ..snapshot::<T, _>(Tuned, bounds::tuned_store, |_| 1) }
 }
 
-/// Linearizable, with scans that only read.
-fn judge_paper(history: &History) -> Result<(), String> {
+fn scans_only_read(history: &History) -> Result<(), String> {
     let mut scans = history.events.iter().filter(|event| event.op == Op::Scan);
     if scans.any(|scan| scan.cost.steps() > scan.cost.reads) {
         return Err("a scan wrote".to_owned());
     }
-    history.linearize()
+    Ok(())
 }
 
 pub fn paper<T: Sample>(
@@ -72,7 +71,7 @@ pub fn paper<T: Sample>(
         paths: [&recycling, paths].concat(),
         preemptions: 1,
         effort: 20,
-        judge: judge_paper,
+        audit: scans_only_read,
         ..snapshot::<T, _>(algorithm, store, scan)
     }
 }

@@ -9,18 +9,18 @@ use testkit::{History, Op, Reads, Ret, Scenario, Shape, Subject, Writes, handle,
 
 use crate::{adapter, announcing, impatient, with_mailboxes, with_matrix};
 
-/// Holds each history to help-locality as well: only stores to cell 0 may help.
+/// Holds each history to help-locality: only stores to cell 0 may help.
 fn local(subject: Subject) -> Subject {
-    let judge = |history: &History| {
+    let audit = |history: &History| {
         let mut others = history.events.iter().filter(|e| matches!(e.op, Store(1.., _)));
         match others.find(|store| {
             store.cost.writes + store.cost.updates > 1 || store.cost.marked("helping") > 0
         }) {
             Some(store) => Err(format!("{:?} helped a scan of another cell", store.op)),
-            None => history.linearize(),
+            None => Ok(()),
         }
     };
-    Subject { judge, ..subject }
+    Subject { audit, ..subject }
 }
 
 #[test]
@@ -50,7 +50,7 @@ fn a_store_helps_no_later_scan_of_other_cells() {
     }
 }
 
-/// The judge holds the store to y = 2, where the other models have few cells besides.
+/// The audit holds the store to y = 2, where the other models have few cells besides.
 #[test]
 fn a_helper_reads_only_the_cells_of_the_scans_that_it_helps() {
     for subject in announcing() {

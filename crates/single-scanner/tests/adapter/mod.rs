@@ -3,7 +3,7 @@
 use single_scanner::algorithm::{Algorithm, CSnapAlgorithm, Clearing, Rt, RtOpt, TOpt, Tuned};
 use single_scanner::{CSnap, Snapshot, Value, Writer};
 use testkit::{
-    Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, cell_op, handle, object,
+    History, Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, cell_op, handle, object,
 };
 
 /// `write` and `scan` are the documented bounds; `scan` is given m and n.
@@ -35,6 +35,7 @@ fn snapshot<T: Sample + Value, A: Algorithm>(
     Subject {
         max_scanners: 1,
         flat_when_stalled: T::INLINE,
+        audit: by_reads_and_writes,
         paths: [&["saved", "used a saved value"], paths].concat(),
         ..Subject::new(name, Writes::all::<T>(), Reads::Whole, bound, build)
     }
@@ -46,7 +47,17 @@ pub fn tuned<T: Sample + Value>() -> Subject {
         2 * m + 3 * m.div_ceil(64) + (m / 16).max(16).min(n) + 2 + release
     };
     let paths = ["overtaken", "already announced", "freed a row", "cleared a block"];
-    snapshot::<T, _>("Tuned", Tuned, 8, scan, &paths)
+    // Its flags take a swap and a fetch-and-or.
+    Subject { audit: |_| Ok(()), ..snapshot::<T, _>("Tuned", Tuned, 8, scan, &paths) }
+}
+
+/// Stores and scans take only read and write steps. Any other operation adds its own to the cell.
+fn by_reads_and_writes(history: &History) -> Result<(), String> {
+    let allowed = |op: &Op| u64::from(!matches!(op, Op::Store(..) | Op::Load(_) | Op::Scan));
+    match history.events.iter().find(|e| e.op != Op::Reopen && e.cost.updates > allowed(&e.op)) {
+        Some(event) => Err(format!("{:?} took a read-modify-write step too many", event.op)),
+        None => Ok(()),
+    }
 }
 
 pub fn t_opt<T: Sample + Value>() -> Subject {

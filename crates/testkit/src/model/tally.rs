@@ -72,7 +72,7 @@ impl Tally {
         }
 
         let call = |e: &Event| (e.thread, e.op.clone(), e.ret.clone(), e.called, e.returned);
-        let verdict = match fault {
+        let verdict = match fault.or_else(|| (subject.audit)(&history).err()) {
             Some(fault) => Err(fault),
             None if self.judged.insert(history.events.iter().map(call).collect()) => {
                 (subject.judge)(&history)
