@@ -13,11 +13,11 @@ use crate::value::Word;
 
 /// Keeps alive whatever is peeked under it, and retires whatever is replaced under it.
 ///
-/// It pins at its first use with a pointer, so it costs nothing with inline values. If it has
+/// It pins when it first reads a pointer, so it costs nothing with inline values. If it has
 /// retired anything, its end runs destructors of the object's older values. Those never unwind.
 pub struct Guard<'g> {
     garbage: &'g Garbage,
-    /// It and the deposit are emptied by hand, so that a guard that never pinned ends with one test.
+    /// It and the deposit are emptied by hand, so that an unused guard ends with two tests.
     pin: ManuallyDrop<OnceCell<Pin>>,
     deposit: ManuallyDrop<Deposit<'g>>,
 }
@@ -36,7 +36,7 @@ impl<'g> Guard<'g> {
         self.deposit.urgent.set(true);
     }
 
-    /// Call before loading or replacing a `T`.
+    /// Call before reading a `T`, by a load or by an exchange.
     #[inline]
     pub(crate) fn protect<T: Word>(&self) {
         if T::COUNTED_WORD && self.pin.get().is_none() {
@@ -48,8 +48,8 @@ impl<'g> Guard<'g> {
     ///
     /// # Safety
     ///
-    /// `bits` own a `T`, which left a register of this guard's object after
-    /// [`protect`](Self::protect).
+    /// `bits` own a `T`, which has left a register of this guard's object. That needs no pin: the
+    /// period is read after the value left, so it is not over until each reader's pin has ended.
     #[inline]
     pub(crate) unsafe fn retire<T: Word>(&self, bits: u64) {
         if !T::COUNTED_WORD || bits == 0 {
@@ -59,8 +59,12 @@ impl<'g> Guard<'g> {
         // with the object.
         let value = unsafe { Retired::new::<T>(bits) };
         #[cfg(snapshot_model)]
-        if let Some(Pin::Model(ticket)) = self.pin.get() {
-            return ticket.checker.retire(Box::new(|| drop(value)));
+        {
+            // Only a pin tells whether the checker stands in. This one spans no step.
+            let brief = self.pin.get().is_none().then(Pin::new);
+            if let Some(Pin::Model(ticket)) = self.pin.get().or(brief.as_ref()) {
+                return ticket.checker.retire(Box::new(|| drop(value)));
+            }
         }
         self.deposit.add(self.garbage, value);
     }
@@ -69,10 +73,8 @@ impl<'g> Guard<'g> {
 impl Drop for Guard<'_> {
     #[inline]
     fn drop(&mut self) {
-        if let Some(pin) = self.pin.take() {
-            drop(pin);
-            self.deposit.settle(self.garbage);
-        }
+        drop(self.pin.take());
+        self.deposit.settle(self.garbage);
     }
 }
 

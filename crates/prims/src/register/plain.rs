@@ -48,11 +48,10 @@ impl<T: Word> Register<T> {
         self.bits.prefetch();
     }
 
-    /// Writes the value.
+    /// Writes the value. It does not pin, since it never follows the pointer that it replaces.
     #[inline]
     pub fn store_under(&self, value: T, guard: &Guard) {
         if T::COUNTED_WORD {
-            guard.protect::<T>();
             let old = self.bits.overwrite(value.into_word());
             // SAFETY: the bits have left the register, and their count is now ours.
             unsafe { guard.retire::<T>(old) };
