@@ -18,7 +18,7 @@
 //!   thread that stalls inside an operation holds garbage back until it goes on. A held view or an
 //!   idle handle does not.
 //! - A value is dropped with the last view that has it. That includes the replaced views which wait
-//!   for the reclaimer, so even a current value can outlive its [`Snapshot`]: see [`reclaim`].
+//!   for the reclaimer, and go with the [`Snapshot`] at the latest: see [`reclaim`].
 //!
 //! # Example
 //!
