@@ -16,7 +16,7 @@
 
 use std::sync::Arc;
 
-use prims::register::{BLOCK, Register, Tagged, TaggedRegister, WideCas, copy_block};
+use prims::register::{BLOCK, Register, Tagged, TaggedRegister, WideCas, copy_blocks};
 use prims::sync::mark;
 use prims::{CachePadded, Error, Garbage, Guard, List, Peek, Value, limits};
 
@@ -188,19 +188,23 @@ impl<T: Value> Stages<T> {
 
     /// Reads each block of live cells, then its word, and then its entries if any may be saved.
     fn read(&self, stage: u64, live: &[Register<T>], view: &mut [T], guard: &Guard) {
-        let blocks = live.chunks(BLOCK).zip(view.chunks_mut(BLOCK)).zip(&self.touched);
-        for (block, ((live, view), touched)) in blocks.enumerate() {
-            copy_block(live, view, guard);
-            if touched.load() != stage {
-                continue;
+        let touched = &*self.touched;
+        copy_blocks(live, view, guard, |block, view| {
+            if touched[block].load() == stage {
+                self.patch(stage, block, view, guard);
             }
-            for (seen, entry) in view.iter_mut().zip(&self.row[block * BLOCK..]) {
-                let Tagged { value, tag } = entry.peek(guard);
-                // The value is gone only if the stage is over, and then nobody will use this view.
-                if let Some(saved) = (tag == stage).then(|| value.get().into()).flatten() {
-                    mark("used a saved value");
-                    *seen = saved;
-                }
+        });
+    }
+
+    /// Puts the saved cells of a block in its `view`. Out of line, to keep the copy's loop tight.
+    #[inline(never)]
+    fn patch(&self, stage: u64, block: usize, view: &mut [T], guard: &Guard) {
+        for (seen, entry) in view.iter_mut().zip(&self.row[block * BLOCK..]) {
+            let Tagged { value, tag } = entry.peek(guard);
+            // The value is gone only if the stage is over, and then nobody will use this view.
+            if let Some(saved) = (tag == stage).then(|| value.get().into()).flatten() {
+                mark("used a saved value");
+                *seen = saved;
             }
         }
     }

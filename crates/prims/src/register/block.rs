@@ -6,12 +6,13 @@ use crate::reclaim::Guard;
 use crate::sync::WideLoads;
 use crate::value::Word;
 
-/// How many cells [`copy_block`] is fastest with. One word has a bit for each.
+/// The cells of a whole block. One word has a bit for each.
 pub const BLOCK: usize = 64;
 
-/// Reads each of `cells` into its place in `view`, first to last, at one step for each.
+/// Reads each of `cells` into its place in `view`, first to last, at one step for each. After each
+/// block it calls `copied` with that block's number and its part of `view`.
 ///
-/// Exactly [`BLOCK`] inline values go two to a load, if the processor makes that atomic and they
+/// The inline values of a whole block go two to a load, if the processor makes that atomic and they
 /// are aligned to 16 bytes, as the usual allocators align an array.
 ///
 /// The models take the plain loop. It allows all that the processor may do, since that keeps its
@@ -19,24 +20,42 @@ pub const BLOCK: usize = 64;
 ///
 /// # Panics
 ///
-/// If the lengths differ, or if the destructor of a value in `view` panics.
+/// If the lengths differ.
 #[inline]
-pub fn copy_block<T: Word>(cells: &[Register<T>], view: &mut [T], guard: &Guard) {
+pub fn copy_blocks<T: Word>(
+    cells: &[Register<T>],
+    view: &mut [T],
+    guard: &Guard,
+    mut copied: impl FnMut(usize, &mut [T]),
+) {
     assert_eq!(cells.len(), view.len());
-    if T::COUNTED_WORD || cfg!(snapshot_model) || !copy_wide(cells, view) {
-        cells.iter().zip(view).for_each(|(cell, seen)| cell.peek(guard).copy_to(seen));
+    let (loads, mut done) = (WideLoads::detected(), 0);
+    // A loop of its own, which keeps nothing on the stack: the copy needs all the stores there are.
+    if !T::COUNTED_WORD && !cfg!(snapshot_model) {
+        for (cells, view) in cells.chunks_exact(BLOCK).zip(view.chunks_exact_mut(BLOCK)) {
+            if !copy_wide(cells, view, loads) {
+                break;
+            }
+            copied(done, view);
+            done += 1;
+        }
+    }
+    let rest = cells[done * BLOCK..].chunks(BLOCK).zip(view[done * BLOCK..].chunks_mut(BLOCK));
+    for (block, (cells, view)) in (done..).zip(rest) {
+        cells.iter().zip(&mut *view).for_each(|(cell, seen)| cell.peek(guard).copy_to(seen));
+        copied(block, view);
     }
 }
 
-/// Copies inline values with wide loads, and says whether it could.
+/// Copies a whole block of inline values with wide loads, and says whether it could.
 #[inline]
-fn copy_wide<T: Word>(cells: &[Register<T>], view: &mut [T]) -> bool {
+fn copy_wide<T: Word>(cells: &[Register<T>], view: &mut [T], loads: WideLoads) -> bool {
     let (Some(cells), Ok(view)) = (cells.first_chunk::<BLOCK>(), <&mut [T; BLOCK]>::try_from(view))
     else {
         return false;
     };
     // SAFETY: a register is a transparent wrapper of an `AtomicU64`.
-    let (words, loads) = (unsafe { &*cells.as_ptr().cast() }, WideLoads::detected());
+    let words = unsafe { &*cells.as_ptr().cast() };
     if size_of::<T>() == size_of::<u64>() {
         // SAFETY: the view has just the room, and an inline value that fills a word is its bits.
         return unsafe { loads.copy(words, view.as_mut_ptr().cast()) };

@@ -8,7 +8,7 @@ mod plain;
 mod tagged;
 mod variance;
 
-pub use block::{BLOCK, copy_block};
+pub use block::{BLOCK, copy_blocks};
 pub use llsc::{Link, LlSc};
 pub use plain::Register;
 pub use tagged::{Tagged, TaggedRegister, WideCas};

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread;
 
-use prims::register::{BLOCK, Register, copy_block};
+use prims::register::{BLOCK, Register, copy_blocks};
 use prims::{Garbage, Guard, Inline, Value};
 
 /// Every length past three blocks, from an aligned cell and from one that is not.
@@ -16,7 +16,10 @@ fn agrees_with_loads<T: Value + PartialEq + Debug>(value: impl Fn(u8) -> T) {
     for (start, len) in (0..2).flat_map(|start| (0..=200).map(move |len| (start, len))) {
         let cells = &cells[start..][..len];
         let mut view = vec![value(0); len + 2];
-        copy_block(cells, &mut view[1..=len], &Guard::new(&garbage));
+        let mut blocks = Vec::new();
+        let copied = |block, view: &mut [T]| blocks.push((block, view.to_vec()));
+        copy_blocks(cells, &mut view[1..=len], &Guard::new(&garbage), copied);
+        assert_eq!(blocks, Vec::from_iter(view[1..=len].chunks(BLOCK).map(Vec::from).enumerate()));
         let loaded = cells.iter().map(Register::load);
         let expected: Vec<T> = [value(0)].into_iter().chain(loaded).chain([value(0)]).collect();
         assert_eq!(view, expected, "{len} cells from {start}");
@@ -52,7 +55,7 @@ fn cells_are_read_whole_and_in_order() {
         });
         let mut view = [Inline([0; 2]); BLOCK];
         for start in (0..2).cycle().take_while(|_| !done.load(SeqCst)) {
-            copy_block(&cells[start..][..BLOCK], &mut view, &Guard::new(&garbage));
+            copy_blocks(&cells[start..][..BLOCK], &mut view, &Guard::new(&garbage), |_, _| ());
             assert!(view.is_sorted() && view.iter().all(|both| both[0] == both[1]), "{view:?}");
         }
     });

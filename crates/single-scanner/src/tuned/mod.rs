@@ -16,7 +16,7 @@
 mod holds;
 
 use prims::blocks::ones;
-use prims::register::{BLOCK, Register, copy_block};
+use prims::register::{BLOCK, Register, copy_blocks};
 use prims::sync::mark;
 use prims::{Garbage, Guard, Value};
 
@@ -133,15 +133,21 @@ impl<T: Value> MarkedBlocks<T> {
 
     fn read(&self, row: usize, live: &[Register<T>], view: &mut [T], garbage: &Garbage) {
         let guard = &Guard::new(garbage);
-        let (flags, values) = (self.flags.row(row), self.values.row(row));
-        let blocks = live.chunks(BLOCK).zip(view.chunks_mut(BLOCK)).zip(flags);
-        for (block, ((live, view), flags)) in blocks.enumerate() {
-            copy_block(live, view, guard);
-            for offset in ones(flags.load()) {
-                mark("used a saved value");
-                let saved = values[block * BLOCK + offset].peek(guard).get().into();
-                view[offset] = saved.expect("a value is written before its flag");
-            }
+        let flags = self.flags.row(row);
+        copy_blocks(live, view, guard, |block, view| match flags[block].load() {
+            0 => {}
+            saved => self.patch(row, block, saved, view, guard),
+        });
+    }
+
+    /// Puts the `saved` cells of a block in its `view`. Out of line, to keep the copy's loop tight.
+    #[inline(never)]
+    fn patch(&self, row: usize, block: usize, saved: u64, view: &mut [T], guard: &Guard) {
+        let values = &self.values.row(row)[block * BLOCK..];
+        for offset in ones(saved) {
+            mark("used a saved value");
+            let saved = values[offset].peek(guard).get().into();
+            view[offset] = saved.expect("a value is written before its flag");
         }
     }
 

@@ -113,6 +113,33 @@ fn scans_are_right_at_lengths_around_every_boundary() {
     }
 }
 
+/// The models never take the wide loads. A writer raises each cell in turn, so a true state has one
+/// step down at most.
+#[test]
+fn wide_copies_are_patched_beside_a_writer() {
+    const LEN: usize = 200;
+
+    fn race(mut store: impl FnMut(usize, u64) + Send, mut scan: impl FnMut() -> Vec<u64>) {
+        thread::scope(|threads| {
+            let rounds = (1..=2000).flat_map(|round| (0..LEN).map(move |cell| (cell, round)));
+            let writer = threads.spawn(move || rounds.for_each(|(cell, round)| store(cell, round)));
+            while !writer.is_finished() {
+                let view = scan();
+                assert!(view.iter().rev().is_sorted() && view[0] - view[LEN - 1] <= 1, "{view:?}");
+            }
+        });
+        assert_eq!(scan(), [2000; LEN]);
+    }
+
+    let _alone = testkit::exclusive();
+    let cells = Snapshot::new([0; LEN], 1).unwrap();
+    let (mut writer, mut scanner) = (cells.writer().unwrap(), cells.scanner().unwrap());
+    race(|cell, round| writer.store(cell, round), || scanner.scan().to_vec());
+    testkit::needs_wide_cas!();
+    let cells = CSnap::new([0; LEN]).unwrap();
+    race(|cell, round| cells.store(cell, round), || cells.scan());
+}
+
 #[test]
 fn errors_name_the_cause_and_the_limit() {
     let message = |error: Option<Error>| error.expect("it is refused").to_string();
