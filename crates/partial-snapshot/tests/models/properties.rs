@@ -40,7 +40,9 @@ fn a_store_helps_no_later_scan_of_other_cells() {
     for subject in announcing().into_iter().map(local) {
         let race =
             Scenario::new(&subject, 2, &[&[Store(1, 1)]], &[&[ScanOf(vec![1]), ScanOf(vec![0])]]);
-        let scripts = [1, 2, 3].map(|steps| {
+        // One more step would read the first request, and rightly help that scan.
+        let before_request = if subject.name.starts_with("LlSc") { 2 } else { 3 };
+        let scripts = (1..=before_request).map(|steps| {
             vec![Until(1, "announced"), Steps(0, steps), Until(1, "announced"), Finish(0)]
         });
         let tally = sweep(&subject, "the scanner moves on", &race, scripts);
