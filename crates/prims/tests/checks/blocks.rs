@@ -19,7 +19,7 @@ fn agrees_with_loads<T: Value + PartialEq + Debug>(value: impl Fn(u8) -> T) {
         let mut blocks = Vec::new();
         let copied = |block, view: &mut [T]| blocks.push((block, view.to_vec()));
         copy_blocks(cells, &mut view[1..=len], &Guard::new(&garbage), copied);
-        assert_eq!(blocks, Vec::from_iter(view[1..=len].chunks(BLOCK).map(Vec::from).enumerate()));
+        assert!(view[1..=len].chunks(BLOCK).map(Vec::from).enumerate().eq(blocks));
         let loaded = cells.iter().map(Register::load);
         let expected: Vec<T> = [value(0)].into_iter().chain(loaded).chain([value(0)]).collect();
         assert_eq!(view, expected, "{len} cells from {start}");
