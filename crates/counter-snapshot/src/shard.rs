@@ -88,6 +88,7 @@ impl Shard {
         // This load and the last store pair with a scan's store of the epoch and load of `done`:
         // either the scan sees a batch, or every batch that begins after it sees the new epoch.
         let epoch = epoch.load(SeqCst);
+        mark("read the epoch");
         let done = self.done.load(Relaxed);
         if epoch != self.epoch.load(Relaxed) {
             self.turn(epoch, done);

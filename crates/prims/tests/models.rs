@@ -2,6 +2,7 @@
 #![cfg(snapshot_model)]
 
 mod adapter;
+mod orderings;
 
 use std::sync::Arc;
 

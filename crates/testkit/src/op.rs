@@ -19,6 +19,8 @@ pub enum Op {
     WriteMax(usize, u64),
     LoadLinked(usize),
     StoreConditional(usize, u64),
+    /// These operations at one moment. It returns nothing.
+    Batch(Vec<Op>),
     /// Reads all cells.
     Scan,
     /// Reads these cells.

@@ -66,6 +66,12 @@ impl Spec {
                 }
                 Ret::Stored(linked)
             }
+            Op::Batch(ref ops) => {
+                for op in ops {
+                    self.apply(thread, op);
+                }
+                Ret::Done
+            }
             Op::Scan => Ret::View(self.cells.clone()),
             Op::ScanOf(ref indices) => Ret::View(indices.iter().map(|&i| self.cells[i]).collect()),
             Op::Fold => Ret::Value(match self.function {

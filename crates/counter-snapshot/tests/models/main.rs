@@ -1,15 +1,28 @@
-//! Layers 2 to 4: controlled schedules.
+//! The object through the model checkers.
 #![cfg(snapshot_model)]
 
-use counter_snapshot::Snapshot;
-use testkit::model::count;
+#[path = "../adapter/mod.rs"]
+mod adapter;
+mod costs;
+mod orderings;
+mod races;
+mod traps;
 
-#[test]
-fn a_batch_makes_no_read_modify_write() {
-    let snapshot = Snapshot::new();
-    let counter = snapshot.counter::<u64>().unwrap();
-    let mut writer = snapshot.writer();
-    writer.reserve();
-    let ((), cost) = count(|| writer.apply(&[counter.add(1)]));
-    assert_eq!((cost.updates, cost.writes), (0, 7));
+use testkit::{Op, Scenario, Subject};
+
+testkit::suite!(model, batches, adapter::batches(), shuttle frozen flat_out);
+testkit::suite!(model, spread, adapter::spread(), shuttle frozen);
+testkit::suite!(model, growing, adapter::growing(), shuttle frozen flat_out);
+testkit::suite!(model, anywhere, adapter::anywhere(), shuttle frozen);
+testkit::suite!(model, stores, adapter::stores(), stalls steps);
+
+/// A batch that changes each of `cells` by `amount`. Cell 0 is an integer, 1 a float and 2 a maximum.
+fn batch(cells: &[usize], amount: u64) -> Op {
+    Op::Batch(cells.iter().map(|&cell| adapter::change(cell, amount)).collect())
+}
+
+/// These writers beside `scans` scans, with one more afterwards to show what those left behind.
+fn race(subject: &Subject, cells: usize, writers: &[&[Op]], scans: usize) -> Scenario {
+    let scenario = Scenario::new(subject, cells, writers, &[&vec![Op::Scan; scans]]);
+    Scenario { epilogue: vec![Op::Scan], ..scenario }
 }

@@ -10,11 +10,13 @@ use std::mem;
 use std::panic::{self, AssertUnwindSafe};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::thread;
 
 use prims::sync::Access;
 use prims::sync::model::{self, Checker};
 
+use super::memory::Memory;
 use super::reclaimer::Reclaimer;
 use crate::history::{Cost, Event, History};
 use crate::op::Op;
@@ -40,6 +42,8 @@ pub(super) struct Outcome {
     pub(super) schedule: Vec<(usize, u64)>,
     /// The first panic, broken bound or lost value.
     pub(super) fault: Option<String>,
+    /// Whether loom's weak memory did what no real one can, so that there is nothing to judge.
+    pub(super) impossible: bool,
 }
 
 /// How far one thread has come in the race.
@@ -58,6 +62,8 @@ pub(super) struct Progress {
 struct State {
     /// `None` before and after the race.
     switch: Option<Switch>,
+    /// Likewise, and `None` throughout if memory is sequentially consistent.
+    memory: Option<Rc<Memory>>,
     /// The running thread, if it is inside an operation.
     current: Option<usize>,
     clock: i64,
@@ -133,6 +139,23 @@ impl Checker for Recorder {
         if !within_bound {
             panic::resume_unwind(Box::new(OverBound));
         }
+    }
+
+    fn announce(
+        &self,
+        address: usize,
+        access: Access,
+        order: Ordering,
+        latest: &dyn Fn() -> u64,
+    ) -> Option<u64> {
+        let (thread, memory) =
+            STATE.with_borrow(|state| state.current.zip(state.memory.clone()))?;
+        if thread::panicking() {
+            return None;
+        }
+        let stale = memory.access(address, access, order, latest);
+        STATE.with_borrow_mut(|state| state.current = Some(thread));
+        stale.inspect(|_| self.mark("read an old write"))
     }
 
     fn mark(&self, label: &'static str) {
@@ -222,8 +245,14 @@ impl Execution {
         (Self { model: Arc::clone(model), values }, jobs)
     }
 
+    /// Has the race run on weak memory. The prelude and the epilogue still see every write.
+    pub(super) fn weaken(memory: Option<Rc<Memory>>) {
+        STATE.with_borrow_mut(|state| state.memory = memory);
+    }
+
     /// Runs the epilogue and drops the object, once all jobs have ended.
     pub(super) fn end(self) -> Outcome {
+        let memory = STATE.with_borrow_mut(|state| state.memory.take());
         let (subject, scenario) = &*self.model;
         let (mut processes, healthy) = STATE.with_borrow_mut(|state| {
             state.switch = None;
@@ -245,7 +274,9 @@ impl Execution {
         let live = self.values.live();
         let fault =
             fault.or_else(|| (live != 0).then(|| format!("{live} values were not dropped")));
-        Outcome { history: History::new(subject.spec(scenario.shape), events), schedule, fault }
+        let history = History::new(subject.spec(scenario.shape), events);
+        let impossible = memory.is_some_and(|memory| memory.is_impossible());
+        Outcome { history, schedule, fault, impossible }
     }
 }
 

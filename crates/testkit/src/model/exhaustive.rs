@@ -17,6 +17,7 @@ use loom::sync::atomic::{AtomicUsize, Ordering};
 
 use super::execution::{self, Execution, Job, Switch};
 use super::failure::Failure;
+use super::memory::Memory;
 use super::report::report;
 use super::tally::Tally;
 use crate::op::Op;
@@ -41,6 +42,32 @@ pub fn loom_on(subject: &Subject, name: &str, scenario: &Scenario, preemptions: 
     report(subject, &format!("loom: {name}"), threads, bound, result)
 }
 
+/// As [`loom_on`], but each access has the ordering that it names, and a load may see any write
+/// that this allows. Only `Ordered`, `OnceBox`, `Table` and `TryCell` take part.
+///
+/// It uses loom's own preemption bound and reduction, which miss some interleavings. So it adds to
+/// `loom_on`, and does not replace it.
+#[track_caller]
+pub fn weak_on(subject: &Subject, name: &str, scenario: &Scenario, preemptions: usize) -> Tally {
+    let preemptions = preemptions + usize::from(deep());
+    let result = try_weak(subject, scenario, preemptions);
+    let (threads, bound) = (scenario.active().count(), format!("{preemptions} preemptions"));
+    report(subject, &format!("loom, real orderings: {name}"), threads, bound, result)
+}
+
+/// As [`weak_on`].
+///
+/// # Errors
+///
+/// The first execution that is wrong, or that there was only one.
+pub fn try_weak(
+    subject: &Subject,
+    scenario: &Scenario,
+    preemptions: usize,
+) -> Result<Tally, Failure> {
+    search(subject, scenario, Some(preemptions), true)
+}
+
 thread_local! {
     static SEARCH: RefCell<(Tally, Option<Failure>)> = RefCell::default();
 }
@@ -55,10 +82,19 @@ pub fn try_loom(
     scenario: &Scenario,
     preemptions: Option<usize>,
 ) -> Result<Tally, Failure> {
+    search(subject, scenario, preemptions, false)
+}
+
+fn search(
+    subject: &Subject,
+    scenario: &Scenario,
+    preemptions: Option<usize>,
+    weak: bool,
+) -> Result<Tally, Failure> {
     super::runner::keep_panics_readable();
     let mut builder = Builder::new();
     // loom reads these from the environment, and reports success when they cut it short.
-    builder.preemption_bound = None;
+    builder.preemption_bound = preemptions.filter(|_| weak);
     builder.max_duration = None;
     builder.max_permutations = None;
     builder.checkpoint_file = None;
@@ -74,7 +110,7 @@ pub fn try_loom(
             }
             // loom's own first thread has too small a stack.
             let model = Arc::clone(&model);
-            spawn(move || explore(&model, preemptions.unwrap_or(usize::MAX)));
+            spawn(move || explore(&model, preemptions.unwrap_or(usize::MAX), weak));
         });
     }));
     match (SEARCH.take(), search) {
@@ -84,9 +120,12 @@ pub fn try_loom(
     }
 }
 
-fn explore(model: &Arc<(Subject, Scenario)>, preemptions: usize) {
+fn explore(model: &Arc<(Subject, Scenario)>, preemptions: usize, weak: bool) {
     let first = model.1.active().next().expect("some thread has something to do");
-    let (execution, mut jobs) = Execution::begin(model, shim(first, preemptions));
+    // On weak memory the accesses themselves are loom's, and it switches threads at those.
+    let switch = if weak { Rc::new(|_| ()) } else { shim(first, preemptions) };
+    let (execution, mut jobs) = Execution::begin(model, switch);
+    Execution::weaken(weak.then(|| Rc::new(Memory::new())));
     let execution = Arc::new((execution, Arc::clone(model)));
     // The last thread to finish ends the execution. Joins would be more for loom to reorder.
     let run = |job: Job, execution| {
@@ -96,7 +135,9 @@ fn explore(model: &Arc<(Subject, Scenario)>, preemptions: usize) {
         {
             let outcome = execution.end();
             SEARCH.with_borrow_mut(|(tally, failure)| {
-                *failure = tally.judge(&model.0, outcome).err();
+                if !outcome.impossible {
+                    *failure = tally.judge(&model.0, outcome).err();
+                }
             });
         }
     };

@@ -11,6 +11,7 @@ mod execution;
 mod exhaustive;
 mod failure;
 mod go;
+mod memory;
 mod progress;
 mod random;
 mod reclaimer;
@@ -22,7 +23,7 @@ mod stall;
 mod steps;
 mod tally;
 
-pub use exhaustive::{loom, loom_on, try_loom};
+pub use exhaustive::{loom, loom_on, try_loom, try_weak, weak_on};
 pub use failure::Failure;
 pub use go::Go;
 pub use progress::{flat_out, frozen, frozen_on, try_flat_out, try_frozen};

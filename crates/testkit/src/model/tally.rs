@@ -62,7 +62,7 @@ impl Tally {
         subject: &Subject,
         outcome: Outcome,
     ) -> Result<History, Failure> {
-        let Outcome { history, schedule, fault } = outcome;
+        let Outcome { history, schedule, fault, .. } = outcome;
         self.executions += 1;
         let mut hasher = DefaultHasher::new();
         schedule.hash(&mut hasher);
