@@ -11,9 +11,8 @@ use crate::change::{CellId, Change};
 use crate::roster::Roster;
 use crate::shard::{BLOCK, PAGE};
 
-/// About what a cell takes in the scanner's totals, and in each shard that touches it.
-const TOTAL_BYTES: usize = 18;
-const SHARD_BYTES: usize = 42;
+/// About what a cell takes in the scanner's totals (18), one shard and the scanner's copy of that.
+const CELL_BYTES: usize = 62;
 
 #[derive(Debug)]
 pub(crate) struct Shared {
@@ -65,11 +64,10 @@ fn grown(len: usize, count: usize) -> Result<usize, Error> {
     if given > MAX_CELLS {
         return Err(Error::TooLarge { what: "the number of cells", given, limit: MAX_CELLS });
     }
-    // Cells get their memory in calls that cannot fail, so each new page asks for it in advance:
-    // the totals, which move in one piece, and one shard's share of the new cells.
+    // Cells get their memory in calls that cannot fail, so each new page asks in advance. It asks
+    // for all cells, since it cannot tell which have been used yet.
     if given / (PAGE * BLOCK) > len / (PAGE * BLOCK) {
-        let bytes = given * TOTAL_BYTES + count.max(PAGE * BLOCK) * SHARD_BYTES;
-        std::hint::black_box(limits::with_capacity::<u8>(bytes)?);
+        std::hint::black_box(limits::with_capacity::<u8>((given + PAGE * BLOCK) * CELL_BYTES)?);
     }
     Ok(given)
 }

@@ -50,7 +50,7 @@ impl Snapshot {
     /// # Errors
     ///
     /// [`Error::TooLarge`] past [`MAX_CELLS`](Self::MAX_CELLS), and [`Error::OutOfMemory`] if the
-    /// allocator has no room for the scanner's totals and one shard's part of the new cells. That
+    /// allocator has no room for one more writer and the scanner to use all the cells. That
     /// room is checked once per 512 cells, and not kept: cells get their memory as they are used.
     pub fn counters<T: Number>(&self, len: usize) -> Result<Counters<T>, Error> {
         Ok(Counters::new(self.shared.grow(len)?, len))

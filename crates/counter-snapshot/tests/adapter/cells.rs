@@ -1,6 +1,7 @@
 //! Cells of every kind, each made to behave as a `u64` of the specification that starts at zero.
 #![expect(clippy::cast_precision_loss, reason = "floats hold small whole numbers")]
 #![expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "the same")]
+#![expect(clippy::cast_possible_wrap, reason = "amounts are small")]
 
 use std::sync::{Mutex, OnceLock};
 
@@ -72,8 +73,8 @@ impl Cell {
             Self::Unsigned(cell) => cell.add(amount),
             Self::Float(cell) => cell.add(amount as f64),
             Self::Maximum(cell) => cell.offer(amount - 1),
-            Self::Minimum(cell) => cell.offer(i64::MAX - (amount.cast_signed() - 1)),
-            Self::Signed(cell) => cell.add(-amount.cast_signed()),
+            Self::Minimum(cell) => cell.offer(i64::MAX - (amount as i64 - 1)),
+            Self::Signed(cell) => cell.add(-(amount as i64)),
         }
     }
 

@@ -69,7 +69,7 @@ fn cells_are_refused_while_those_that_were_granted_still_fit() {
             }
         }
     });
-    assert!(matches!(refusal, (Error::OutOfMemory { .. }, 10_000..)), "{refusal:?}");
+    assert!(matches!(refusal, (Error::OutOfMemory { .. }, 5000..)), "{refusal:?}");
     assert_eq!(refusal.1, snapshot.len());
     snapshot.counter::<u64>().expect("there is memory again");
 }
