@@ -6,6 +6,7 @@ mod models;
 mod mutants;
 mod package;
 mod platform;
+mod prometheus;
 mod scratch;
 mod table;
 mod test;

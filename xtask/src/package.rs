@@ -23,6 +23,27 @@ const ALLOWED: &[&str] = &[
     "unicode-ident",
 ];
 
+/// What prometheus-snapshot may bring as well: a sibling, and prometheus-client with all it needs.
+const FOR_PROMETHEUS: &[&str] = &[
+    "counter-snapshot",
+    "prometheus-client",
+    "prometheus-client-derive-encode",
+    "cfg-if",
+    "dtoa",
+    "itoa",
+    "libc",
+    "lock_api",
+    "parking_lot",
+    "parking_lot_core",
+    "scopeguard",
+    "smallvec",
+];
+
+/// The crates of ours that `name` is built on.
+fn foundations(name: &str) -> &'static [&'static str] {
+    if name == "prometheus-snapshot" { &["prims", "counter-snapshot"] } else { &["prims"] }
+}
+
 #[derive(clap::Args)]
 pub struct Args {
     /// Only the crates whose names contain this
@@ -40,7 +61,8 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
         user.commit()?;
         for name in &crates {
             let folder = |name| format!("{{ path = '../{name}-{VERSION}' }}");
-            let patch = format!("[patch.crates-io]\nprims = {}", folder("prims"));
+            let patches = foundations(name).iter().map(|&it| format!("{it} = {}", folder(it)));
+            let patch = format!("[patch.crates-io]\n{}", patches.collect::<Vec<_>>().join("\n"));
             user.try_out(name, "the packaged files", &format!("{}\n{patch}", folder(name)))?;
             let url = format!("file://{}", user.home.join("git").display());
             user.try_out(name, "a git URL", &format!("{{ git = '{url}' }}"))?;
@@ -60,10 +82,13 @@ struct User<'a> {
 }
 
 impl User<'_> {
-    /// Packages the crates and `prims`, and unpacks them. Building the user's programs from these
-    /// files stands in for cargo's own verification.
+    /// Packages the crates and their foundations, and unpacks them. Building the user's programs
+    /// from these files stands in for cargo's own verification.
     fn unpack(&self, crates: &[String]) -> Result<()> {
-        let packages = [crates, &["prims".to_owned()]].concat();
+        let mut packages = crates.to_vec();
+        packages.extend(crates.iter().flat_map(|name| foundations(name)).map(|&it| it.to_owned()));
+        packages.sort();
+        packages.dedup();
         self.workspace
             .cargo("package", &packages)
             .args(["--allow-dirty", "--no-verify", "--no-metadata"])
@@ -112,7 +137,9 @@ impl User<'_> {
         cmd!(shell, "cargo run --quiet").quiet().run()?;
         for line in cmd!(shell, "cargo tree --quiet --prefix none").read()?.lines() {
             let used = line.split(' ').next().unwrap_or_default();
-            let expected = ALLOWED.contains(&used) || [name, "user"].contains(&used);
+            let expected = ALLOWED.contains(&used)
+                || [name, "user"].contains(&used)
+                || name == "prometheus-snapshot" && FOR_PROMETHEUS.contains(&used);
             ensure!(expected, "{name} brings `{used}` into a user's build");
         }
         Ok(())

@@ -16,9 +16,15 @@ pub struct Args {
     search: Search,
     #[command(flatten)]
     platform: Platform,
+    /// Run only a real Prometheus server, scraping prometheus-snapshot's example under load
+    #[arg(long)]
+    prometheus: bool,
 }
 
 pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
+    if args.prometheus {
+        return crate::prometheus::run(workspace);
+    }
     let crates = workspace.crates(args.filter.as_deref())?;
     let tests = |packages| args.search.configure(workspace.cargo("test", packages));
     if args.platform.is_chosen() {

@@ -1,11 +1,12 @@
 //! The jobs, a file for each crate that has some.
 
 pub mod job;
+mod prometheus;
 
 use self::job::Job;
 
 /// Each file's jobs. Listing them builds nothing.
-const FILES: &[fn() -> Vec<Job>] = &[];
+const FILES: &[fn() -> Vec<Job>] = &[prometheus::jobs];
 
 pub fn all() -> Vec<Job> {
     FILES.iter().flat_map(|jobs| jobs()).collect()

@@ -8,6 +8,9 @@
 //! An observation adds to one bucket, and the page derives the cumulative buckets and the count
 //! from one scan. So they always agree, and are what the histogram really was at one moment. The
 //! sum has a cell of its own, written first: it may include one more observation per worker.
+//!
+//! For a real service use the `prometheus-snapshot` crate, whose sums agree too, and whose metrics
+//! have labels and work from any thread. Its `server` example is the place to start.
 
 use std::error::Error;
 use std::fmt;
