@@ -28,6 +28,16 @@ struct Race {
 }
 
 impl Race {
+    fn new(threads: usize) -> Arc<Self> {
+        let cores = core_affinity::get_core_ids().filter(|all| all.len() >= threads);
+        Arc::new(Self {
+            stop: AtomicBool::new(false),
+            start: Barrier::new(threads + 1),
+            began: OnceLock::new(),
+            cores: cores.unwrap_or_default(),
+        })
+    }
+
     /// Gives the handle back with the result, so that it is dropped after the race.
     fn enter<H: Send + 'static, R: Send + 'static>(
         self: &Arc<Self>,
@@ -53,12 +63,7 @@ pub fn run(work: Work, handles: Handles, cells: usize, time: Duration) -> Vec<Sa
     reader.scan();
     let (count, reads) = (writers.len(), work != Work::WritersOnly);
     let threads = count + usize::from(reads);
-    let race = Arc::new(Race {
-        stop: AtomicBool::new(false),
-        start: Barrier::new(threads + 1),
-        began: OnceLock::new(),
-        cores: core_affinity::get_core_ids().filter(|all| all.len() >= threads).unwrap_or_default(),
-    });
+    let race = Race::new(threads);
 
     let (read, written) = match work {
         Work::Apart => (Read::Few, cells / 2..cells),
@@ -107,6 +112,33 @@ pub fn run(work: Work, handles: Handles, cells: usize, time: Duration) -> Vec<Sa
             .extend(quantiles.map(|(metric, q)| (metric, latencies.value_at_quantile(q) as f64)));
     }
     samples
+}
+
+/// The calls per second of two operations, each flat out on a thread of its own. They get the number
+/// of their turn.
+#[expect(clippy::cast_precision_loss, reason = "counts are far below 2^52")]
+pub fn rates(
+    time: Duration,
+    first: impl FnMut(usize) + Send + 'static,
+    second: impl FnMut(usize) + Send + 'static,
+) -> [f64; 2] {
+    fn repeat(operation: &mut impl FnMut(usize), stop: &AtomicBool) -> usize {
+        let mut done = 0;
+        while done == 0 || !stop.load(Relaxed) {
+            operation(done);
+            done += 1;
+        }
+        done
+    }
+
+    let race = Race::new(2);
+    let (first, second) = (race.enter(0, first, repeat), race.enter(1, second, repeat));
+    race.start.wait();
+    let began = *race.began.get_or_init(Instant::now);
+    thread::sleep(time);
+    race.stop.store(true, Relaxed);
+    let seconds = began.elapsed().as_secs_f64();
+    [join(first).0, join(second).0].map(|done| done as f64 / seconds)
 }
 
 fn join<R>(thread: JoinHandle<R>) -> R {
