@@ -16,6 +16,8 @@
 //! Each side stores and then loads what the other stores, so both stores must be `SeqCst`. With
 //! `Release` each could miss the other's, even on x86.
 
+use std::mem;
+
 use prims::register::Register;
 use prims::sync::mark;
 
@@ -59,21 +61,28 @@ impl Roles {
 
     /// Makes the draft the latest, and picks a new draft, in 3 steps.
     #[inline]
-    #[expect(clippy::cast_possible_truncation, reason = "a bit's position")]
     pub(crate) fn publish(&mut self, epoch: &Register<u64>, word: &Register<u64>) {
-        let Self { stamp, latest, mut cut, mut doubt, draft } = *self;
         let now = epoch.load();
-        if now != stamp {
-            cut = latest;
+        if now != self.stamp {
+            (self.stamp, self.cut) = (now, self.latest);
         }
-        word.store(now | u64::from(cut << BITS | draft));
+        let replaced = mem::replace(&mut self.latest, self.draft);
+        // Ahead of the store, whose fence would hold it up.
+        self.pick_draft();
+        word.store(now | u64::from(self.cut << BITS | self.latest));
         if epoch.load() != now {
             // That scan may have read the word before the store or after it.
             mark("in doubt");
-            doubt = latest;
+            self.doubt = replaced;
+            self.pick_draft();
         }
-        let in_use: u32 = 1 << draft | 1 << cut | 1 << doubt;
-        *self = Self { stamp: now, latest: draft, cut, doubt, draft: in_use.trailing_ones() as u8 };
+    }
+
+    #[inline]
+    #[expect(clippy::cast_possible_truncation, reason = "a bit's position")]
+    fn pick_draft(&mut self) {
+        let in_use: u32 = 1 << self.latest | 1 << self.cut | 1 << self.doubt;
+        self.draft = in_use.trailing_ones() as u8;
     }
 }
 
@@ -97,13 +106,18 @@ impl Held {
     #[inline]
     #[expect(clippy::cast_possible_truncation, reason = "keeps the low bits")]
     fn take(&mut self, word: u64, epoch: u64) {
-        let overtaken = word ^ epoch < TICK;
-        if overtaken {
-            mark("took the cut");
-        }
-        let buffer = if overtaken { word >> BITS } else { word };
+        // No stamp is later than the scan in hand.
+        let buffer = if word < epoch { word } else { cut(word) };
         self.0 = self.0 << BITS | buffer as u8 & MASK;
     }
+}
+
+/// Kept out of the scan's loop, since few cells are written during one scan.
+#[cold]
+#[inline(never)]
+fn cut(word: u64) -> u64 {
+    mark("took the cut");
+    word >> BITS
 }
 
 /// What the scanner holds. It is private to the scanner, and passes from each to the next.
