@@ -6,7 +6,8 @@
 //! Jayanti's f-array (PODC 2002), with a version in place of LL/SC.
 //!
 //! The early exit is ours. A store that leaves a node's value as it was need not climb on, provided
-//! that the root has taken that value in. `settled` records that it has.
+//! that the root has taken that value in. `settled` records that it has. Only such a store writes it, so
+//! a sum, which nearly every store changes, pays nothing for the exit.
 //!
 //! Invariants:
 //!
@@ -55,13 +56,6 @@ impl<T: Value + Copy> Child<T> for Node<T> {
     fn value(&self, wide: WideCas) -> T {
         self.fold.load(wide).0
     }
-}
-
-/// A refresh that succeeded.
-struct Won {
-    /// The version that it replaced.
-    version: u64,
-    same_value: bool,
 }
 
 /// How many nodes are the parents of `children`, unless the root is.
@@ -131,33 +125,34 @@ impl<T: Value + Copy> Tree<T> {
         let (node, family) = (&level[parent], &children[parent * FAN_OUT..]);
         let family = &family[..family.len().min(FAN_OUT)];
 
-        let Some(Won { version, same_value }) = self.refresh(&node.fold, family, combine) else {
+        let Some(version) = self.refresh(&node.fold, family, combine) else {
             return self.climb(level, parent, above, combine);
         };
-        if same_value && node.settled.load() == version {
+        if node.settled.load() == version {
             mark("left early");
         } else {
-            mark(if same_value { "same but unsettled" } else { "changed" });
+            mark("same but unsettled");
             self.climb(level, parent, above, combine);
         }
         // Only now, and not if `combine` has panicked on the way up.
         node.settled.store(version + 1);
     }
 
-    /// Sees to it that `node` takes in the `family` as it is now, or as it is later.
+    /// Sees to it that `node` takes in the `family` as it is now, or as it is later. If this
+    /// thread did so itself and the value stayed the same, it returns the version that it replaced.
     #[inline]
     fn refresh(
         &self,
         node: &TaggedRegister<T>,
         family: &[impl Child<T>],
         combine: &impl Fn(T, T) -> T,
-    ) -> Option<Won> {
+    ) -> Option<u64> {
         for _ in 0..2 {
             let (old, version) = node.load(self.wide);
             let new = self.fold(family, combine);
             // Even for the same value, so as to defeat any refresh that has read an older child.
             if node.compare_and_set((old, version), (new, version + 1)) {
-                return Some(Won { version, same_value: new.word_bits() == old.word_bits() });
+                return (new.word_bits() == old.word_bits()).then_some(version);
             }
             mark("overtaken");
         }
@@ -166,8 +161,10 @@ impl<T: Value + Copy> Tree<T> {
     }
 
     #[inline]
-    fn fold(&self, family: &[impl Child<T>], combine: &impl Fn(T, T) -> T) -> T {
-        let values = family.iter().map(|child| child.value(self.wide));
-        values.reduce(combine).expect("every node has a child")
+    fn fold<C: Child<T>>(&self, family: &[C], combine: &impl Fn(T, T) -> T) -> T {
+        let fold = |family: &[C]| family.iter().map(|child| child.value(self.wide)).reduce(combine);
+        // With a length that it knows, the compiler unrolls the loop.
+        let fold = if family.len() == FAN_OUT { fold(&family[..FAN_OUT]) } else { fold(family) };
+        fold.expect("every node has a child")
     }
 }

@@ -96,9 +96,12 @@ fn a_store_that_panicked_on_the_way_up_has_settled_nothing() {
         Max(first, second)
     });
     let highest = highest.unwrap();
-    ARMED.store(true, Relaxed);
-    panic::catch_unwind(|| highest.store(8, 5)).unwrap_err();
-    assert_eq!(highest.scan(), 1);
+    // The first changes the parent, and the second would have settled it.
+    for index in [8, 9] {
+        ARMED.store(true, Relaxed);
+        panic::catch_unwind(|| highest.store(index, 5)).unwrap_err();
+        assert_eq!(highest.scan(), 1);
+    }
     highest.store(9, 5);
     assert_eq!(highest.scan(), 5);
 }
