@@ -1,6 +1,7 @@
 //! The races that the tuned `CSnap`'s argument turns on.
 
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
+use std::thread;
 
 use single_scanner::{CSnap, reclaim};
 use testkit::Op::{Scan, Store};
@@ -122,4 +123,31 @@ fn a_replaced_arc_is_let_go_by_the_scan_that_needed_it_or_the_next() {
         reclaim();
         assert_eq!(Arc::strong_count(&old), 1, "after {step} steps");
     }
+}
+
+/// A store stalls at each of its steps while the scan that it met ends, and so may save after that
+/// scan has let go.
+#[test]
+fn a_slow_save_is_let_go_by_the_next_scan() {
+    let _alone = testkit::exclusive();
+    let mut late_saves = 0;
+    for step in 0..9 {
+        let old = Arc::new(0);
+        let cells = CSnap::new([Arc::clone(&old)]).unwrap();
+        let ((opened, is_open), (resume, resumed)) = (mpsc::channel(), mpsc::channel());
+        let scanner = cells.clone();
+        let scan = thread::spawn(move || {
+            let pause = move || opened.send(()).map(|()| resumed.recv().unwrap()).unwrap();
+            interrupt(5, pause, || drop(scanner.scan()));
+        });
+        is_open.recv().unwrap();
+        let end_scan = move || resume.send(()).map(|()| scan.join().unwrap()).unwrap();
+        interrupt(step, end_scan, || cells.store(0, Arc::new(1)));
+        reclaim();
+        late_saves += Arc::strong_count(&old) - 1;
+        drop(cells.scan());
+        reclaim();
+        assert_eq!(Arc::strong_count(&old), 1, "after {step} steps");
+    }
+    assert!(late_saves > 0);
 }
