@@ -17,7 +17,7 @@ pub struct Args {
     #[command(flatten)]
     platform: Platform,
     /// Run only a real Prometheus server, scraping prometheus-snapshot's example under load
-    #[arg(long)]
+    #[arg(long, conflicts_with = "Platform")]
     prometheus: bool,
 }
 

@@ -91,7 +91,7 @@ fn inc() -> Job {
             move |_| _ = black_box(&counter).inc()
         }),
     ];
-    let description = "`inc` on a held counter, on one thread.";
+    let description = "`inc` on a held counter, on one thread";
     Job { targets: at_most(1.2, BY_HAND), ..job("metric-inc", description, contenders) }
 }
 
@@ -113,7 +113,7 @@ fn observe() -> Job {
             move |turn| black_box(&latency).observe(seconds(turn))
         }),
     ];
-    let description = "`observe` on a held histogram of 11 bounds, on one thread.";
+    let description = "`observe` on a held histogram of 11 bounds, on one thread";
     let job = job("metric-observe", description, contenders);
     Job { value: "f64", cells: 13, targets: at_most(1.2, BY_HAND), ..job }
 }
@@ -153,7 +153,7 @@ fn finish() -> Job {
         }),
     ];
     let description = "A gauge, a counter and a histogram change, on one thread. With \
-        prometheus-client a scrape can come between them.";
+        prometheus-client a scrape can come between them";
     Job { value: "f64", cells: 15, ..job("metric-batch", description, contenders) }
 }
 
@@ -174,7 +174,7 @@ fn look_up() -> Job {
             move |turn| _ = family.get_or_create(&sets[turn * 97 % KNOWN]).inc()
         }),
     ];
-    let description = "`get_or_create` of two text labels, and `inc`, on one thread.";
+    let description = "`get_or_create` of two text labels, and `inc`, on one thread";
     Job { cells: KNOWN, ..job("metric-look-up", description, contenders) }
 }
 
@@ -198,7 +198,7 @@ fn scrape(series: usize) -> Job {
         }),
     ];
     let description = "OpenMetrics text for a family of m counters with two labels, all of which \
-        have changed since the last scrape.";
+        have changed since the last scrape";
     let job = job("metric-scrape", description, contenders);
     Job { cells: series, targets: at_most(1.3, CLIENT), ..job }
 }
