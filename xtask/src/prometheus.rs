@@ -108,7 +108,7 @@ fn check(prometheus: &Server) -> Result<()> {
     let scrapes = prometheus.scrapes()?;
     let mut busy = 0;
     for ((job, time), scrape) in &scrapes {
-        scrape.check().with_context(|| format!("in the scrape by {job} at {time}: {scrape:#?}"))?;
+        scrape.check().with_context(|| format!("in the scrape by {job} at {time}"))?;
         // Scrapes are in flight too, but only the clients ask for a missing page.
         let sent = scrape.sum("http_requests_finished_total", &[("status", "404")]);
         busy += usize::from(0.0 < sent && sent < f64::from(CLIENTS * ROUNDS));
