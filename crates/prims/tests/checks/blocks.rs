@@ -9,20 +9,24 @@ use std::thread;
 use prims::register::{BLOCK, Register, copy_blocks};
 use prims::{Garbage, Guard, Inline, Value};
 
-/// Every length past three blocks, from an aligned cell and from one that is not.
+/// Every length past three blocks, from an aligned cell and from one that is not, to each place
+/// within 32 bytes.
 fn agrees_with_loads<T: Value + PartialEq + Debug>(value: impl Fn(u8) -> T) {
     let garbage = Garbage::new();
     let cells: Vec<_> = (1..=202).map(|number| Register::new(value(number))).collect();
-    for (start, len) in (0..2).flat_map(|start| (0..=200).map(move |len| (start, len))) {
-        let cells = &cells[start..][..len];
-        let mut view = vec![value(0); len + 2];
-        let mut blocks = Vec::new();
-        let copied = |block, view: &mut [T]| blocks.push((block, view.to_vec()));
-        copy_blocks(cells, &mut view[1..=len], &Guard::new(&garbage), copied);
-        assert!(view[1..=len].chunks(BLOCK).map(Vec::from).enumerate().eq(blocks));
-        let loaded = cells.iter().map(Register::load);
-        let expected: Vec<T> = [value(0)].into_iter().chain(loaded).chain([value(0)]).collect();
-        assert_eq!(view, expected, "{len} cells from {start}");
+    let mut buffer = vec![value(0); 205];
+    for (start, place) in [(0, 0), (0, 1), (0, 2), (0, 3), (1, 0), (1, 1), (1, 2), (1, 3)] {
+        for len in 0..=200 {
+            let (cells, view) = (&cells[start..][..len], &mut buffer[place..][..len + 2]);
+            view.fill(value(0));
+            let mut blocks = Vec::new();
+            let copied = |block, view: &mut [T]| blocks.push((block, view.to_vec()));
+            copy_blocks(cells, &mut view[1..=len], &Guard::new(&garbage), copied);
+            assert!(view[1..=len].chunks(BLOCK).map(Vec::from).enumerate().eq(blocks));
+            let loaded = cells.iter().map(Register::load);
+            let expected: Vec<T> = [value(0)].into_iter().chain(loaded).chain([value(0)]).collect();
+            assert_eq!(view, expected, "{len} cells from {start} to {place}");
+        }
     }
 }
 

@@ -83,27 +83,42 @@ impl WideLoads {
         if !self.vector || words.as_ptr().addr() % 16 != 0 {
             return false;
         }
+        // Copies 32 bytes at each offset of `$pairs`, and 16 at each of `$before` and `$after`.
+        macro_rules! copy {
+            ([$($before:literal)?], $pairs:literal, [$($after:literal)?]) => {
+                asm!(
+                    $(concat!("vmovdqa xmm0, xmmword ptr [{words} + ", $before, "]"),
+                    concat!("vmovups xmmword ptr [{target} + ", $before, "], xmm0"),)?
+                    concat!(".irp at, ", $pairs),
+                    r"vmovdqa xmm0, xmmword ptr [{words} + \at]",
+                    r"vmovdqa xmm1, xmmword ptr [{words} + \at + 16]",
+                    "vinsertf128 ymm0, ymm0, xmm1, 1",
+                    r"vmovups ymmword ptr [{target} + \at], ymm0",
+                    ".endr",
+                    $(concat!("vmovdqa xmm0, xmmword ptr [{words} + ", $after, "]"),
+                    concat!("vmovups xmmword ptr [{target} + ", $after, "], xmm0"),)?
+                    "vzeroupper",
+                    words = in(reg) words.as_ptr(),
+                    target = in(reg) target,
+                    out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _,
+                    out("xmm4") _, out("xmm5") _, out("xmm6") _, out("xmm7") _,
+                    out("xmm8") _, out("xmm9") _, out("xmm10") _, out("xmm11") _,
+                    out("xmm12") _, out("xmm13") _, out("xmm14") _, out("xmm15") _,
+                    options(nostack, preserves_flags),
+                )
+            };
+        }
         // SAFETY: the words are live and aligned, and a processor with AVX makes each load atomic.
         // It keeps loads in order, and a plain load is what `SeqCst` compiles to. The compiler
         // moves no shared access across the block. `vzeroupper`, which spares later SSE code a
         // penalty, changes all 16 vector registers, and each is declared.
         unsafe {
-            asm!(
-                ".irp at, 0, 32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448, 480",
-                r"vmovdqa xmm0, xmmword ptr [{words} + \at]",
-                r"vmovdqa xmm1, xmmword ptr [{words} + \at + 16]",
-                "vinsertf128 ymm0, ymm0, xmm1, 1",
-                r"vmovups ymmword ptr [{target} + \at], ymm0",
-                ".endr",
-                "vzeroupper",
-                words = in(reg) words.as_ptr(),
-                target = in(reg) target,
-                out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _,
-                out("xmm4") _, out("xmm5") _, out("xmm6") _, out("xmm7") _,
-                out("xmm8") _, out("xmm9") _, out("xmm10") _, out("xmm11") _,
-                out("xmm12") _, out("xmm13") _, out("xmm14") _, out("xmm15") _,
-                options(nostack, preserves_flags),
-            );
+            // A store that straddles two cache lines takes twice as long.
+            if target.addr() % 32 == 16 {
+                copy!([0], "16,48,80,112,144,176,208,240,272,304,336,368,400,432,464", [496]);
+            } else {
+                copy!([], "0,32,64,96,128,160,192,224,256,288,320,352,384,416,448,480", []);
+            }
         }
         true
     }
