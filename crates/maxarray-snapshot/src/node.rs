@@ -79,9 +79,12 @@ impl<T> Node<T> {
         match self {
             Self::Cells(cells) => present(cells).fold(init, f),
             Self::Nodes { nodes, .. } => present(nodes).fold(init, |sum, node| match node {
-                // Most nodes are of the lowest level, and a call would cost more than their work.
-                Self::Cells(cells) => present(cells).fold(sum, &mut *f),
-                Self::Nodes { .. } => node.fold_all(sum, f),
+                // Most nodes are like this. A call would cost more than their work, and with no
+                // branch between the values the compiler can combine them in any order.
+                Self::Cells([Some(first), Some(second), Some(third), Some(fourth)]) => {
+                    [&**first, second, third, fourth].into_iter().fold(sum, &mut *f)
+                }
+                _ => node.fold_all(sum, f),
             }),
         }
     }
