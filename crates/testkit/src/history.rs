@@ -1,5 +1,6 @@
 //! Histories of concurrent operations, and their linearizability check.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use porcupine_rs::{Model, Operation};
@@ -102,11 +103,37 @@ impl History {
             op,
             metadata: None,
         };
-        let mut operations = vec![operation(Checked::Start(self.start.clone()), -2, -1)];
-        operations.extend(self.events.iter().map(|event| {
-            let call = Checked::Call(event.thread, event.op.clone(), event.ret.clone());
-            operation(call, event.called, event.returned)
-        }));
+        // A click and its observes are judged as one scan of those cells, at the click. That is the
+        // same, and the search then sees a wrong guess at once and not many operations later.
+        let scan = |thread| Checked::Call(thread, Op::ScanOf(Vec::new()), Ret::View(Vec::new()));
+        let (mut start, mut operations, mut clicks) =
+            (self.start.clone(), Vec::new(), BTreeMap::new());
+        for thread in start.take_clickers() {
+            clicks.insert(thread, operations.len());
+            let time = -2 * i64::try_from(clicks.len()).expect("there are few threads");
+            operations.push(operation(scan(thread), time, time + 1));
+        }
+        operations.push(operation(Checked::Start(start), i64::MIN, i64::MIN + 1));
+        for &Event { thread, ref op, ref ret, called, returned, .. } in &self.events {
+            match (op, ret, clicks.get_mut(&thread)) {
+                (Op::Click | Op::Reopen, Ret::Done, Some(last)) => {
+                    *last = operations.len();
+                    operations.push(operation(scan(thread), called, returned));
+                }
+                (&Op::Observe(cell), &Ret::Value(value), Some(&mut last)) => {
+                    if let Checked::Call(_, Op::ScanOf(cells), Ret::View(values)) =
+                        &mut operations[last].op
+                    {
+                        cells.push(cell);
+                        values.push(value);
+                    }
+                }
+                _ => {
+                    let call = Checked::Call(thread, op.clone(), ret.clone());
+                    operations.push(operation(call, called, returned));
+                }
+            }
+        }
         if porcupine_rs::check_operations(&operations) {
             Ok(())
         } else {

@@ -92,6 +92,11 @@ impl Spec {
         }
     }
 
+    /// Forgets the clicks, and says which threads had one.
+    pub(crate) fn take_clickers(&mut self) -> impl Iterator<Item = usize> + use<> {
+        mem::take(&mut self.clicked).into_keys()
+    }
+
     fn fetch(&mut self, index: usize, update: impl FnOnce(u64) -> u64) -> Ret {
         let old = self.cells[index];
         self.cells[index] = update(old);
