@@ -72,6 +72,15 @@ fn split(bits: u128) -> (u64, u64) {
     (bits as u64, (bits >> 64) as u64)
 }
 
+/// Passes `replaced` on. A tag that falls lets old contents come back, which as a rule takes several
+/// more stalls to do harm. So the models fail at once. A tag may wrap.
+#[inline]
+fn check_rise(replaced: bool, old: u64, new: u64) -> bool {
+    let fell = replaced && new.wrapping_sub(old) > u64::MAX / 2;
+    assert!(!(cfg!(snapshot_model) && fell), "a tag fell from {old} to {new}");
+    replaced
+}
+
 impl<T: Word> TaggedRegister<T> {
     /// A register that holds `value` and `tag`.
     pub fn new(value: T, tag: u64, _: WideCas) -> Self {
@@ -137,14 +146,15 @@ impl<T: Word> TaggedRegister<T> {
             // SAFETY: `new` never entered the register, so it is still ours.
             drop(unsafe { T::from_word(new) });
         }
-        replaced
+        check_rise(replaced, seen.tag, tag)
     }
 
     /// As [`replace`](Self::replace), keeping the value.
     #[inline]
     pub fn retag(&self, seen: Tagged<'_, T>, tag: u64) -> bool {
         let value = seen.value.bits();
-        self.bits.compare_exchange(join(value, seen.tag), join(value, tag))
+        let replaced = self.bits.compare_exchange(join(value, seen.tag), join(value, tag));
+        check_rise(replaced, seen.tag, tag)
     }
 }
 
