@@ -15,6 +15,7 @@ use testkit::{History, Op, Reads, Ret, Scenario, Shape, Subject, Tracked, Writes
 
 testkit::suite!(model, llsc_u64, llsc::<u64>(), shuttle frozen flat_out);
 testkit::suite!(model, llsc_arc, llsc::<Arc<Tracked>>(), shuttle frozen flat_out);
+testkit::suite!(model, llsc_option, llsc::<Option<Arc<Tracked>>>(), shuttle);
 
 fn both() -> [Subject; 2] {
     [llsc::<u64>(), llsc::<Arc<Tracked>>()]

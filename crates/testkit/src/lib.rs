@@ -28,7 +28,7 @@ pub use scenario::Scenario;
 pub use settings::{Rng, deep, exclusive, has_wide_cas, seed, slowdown};
 pub use shape::{Role, Shape};
 pub use spec::{Spec, fold};
-pub use subject::{Handle, Object, Process, Reads, Subject, Writes, handle, object};
+pub use subject::{Handle, Object, Process, Reads, Stall, Subject, Writes, handle, object};
 pub use values::{NeverCloned, Sample, Tracked, Values};
 
 /// Ends a test on a processor with no 128-bit compare-and-swap. There, the type's [`suite!`] asserts
@@ -56,7 +56,7 @@ macro_rules! checks {
 #[macro_export]
 macro_rules! models {
     ($($name:ident => $subject:expr),* $(,)?) => {$(
-        $crate::suite!(model, $name, $subject, loom shuttle frozen flat_out stalls steps);
+        $crate::suite!(model, $name, $subject, loom shuttle sleepers frozen flat_out stalls steps);
     )*};
 }
 

@@ -46,6 +46,14 @@ pub enum Reads {
     Folded,
 }
 
+/// Which operation stalls in a stall test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs)]
+pub enum Stall {
+    Read,
+    Store,
+}
+
 /// An open handle: it runs operations.
 pub type Handle = Box<dyn FnMut(&Op) -> Ret + Send>;
 
@@ -94,6 +102,8 @@ pub struct Subject {
     pub zeroed: bool,
     /// Whether it promises flat memory even while a thread is stalled mid-operation.
     pub flat_when_stalled: bool,
+    /// Where it promises no such thing: the stalls in which the stall test must find no growth.
+    pub flat_in_test: &'static [Stall],
     /// The marks that the shuttle runs must pass: its helping and recycling paths.
     pub paths: Vec<&'static str>,
     /// loom's preemption bound for three threads: 2 unless set. Two threads get one more, and so
@@ -136,6 +146,7 @@ impl Subject {
             wide_cas: false,
             zeroed: false,
             flat_when_stalled: false,
+            flat_in_test: &[],
             paths: Vec::new(),
             preemptions: 2,
             effort: 100,

@@ -14,13 +14,25 @@ const RECURRING: [u64; 4] = [0, 1, 1 << 63, u64::MAX];
 impl Subject {
     /// At least `len` random operations for `role`.
     pub fn program(&self, rng: &mut Rng, shape: Shape, role: Role, len: usize) -> Vec<Op> {
+        self.program_on(rng, shape, role, &(0..shape.cells).collect::<Vec<_>>(), len)
+    }
+
+    /// As [`program`](Self::program), keeping to `cells` unless the subject has its own workload.
+    pub(crate) fn program_on(
+        &self,
+        rng: &mut Rng,
+        shape: Shape,
+        role: Role,
+        cells: &[usize],
+        len: usize,
+    ) -> Vec<Op> {
         let mut ops = Vec::with_capacity(len);
         while ops.len() < len {
             match (self.workload, role) {
                 (Some(workload), _) => ops.extend(workload(rng, shape, role)),
                 _ if rng.random_ratio(1, 12) => ops.push(Op::Reopen),
-                (None, Role::Writer(writer)) => ops.push(self.random_write(rng, shape, writer)),
-                (None, Role::Scanner(_)) => ops.push(self.random_read(rng, shape)),
+                (None, Role::Writer(writer)) => ops.push(self.random_write(rng, cells, writer)),
+                (None, Role::Scanner(_)) => ops.push(self.random_read(rng, cells)),
             }
         }
         ops
@@ -39,8 +51,8 @@ impl Subject {
         turns
     }
 
-    fn random_write(&self, rng: &mut Rng, shape: Shape, writer: usize) -> Op {
-        let cell = rng.random_range(0..shape.cells);
+    fn random_write(&self, rng: &mut Rng, cells: &[usize], writer: usize) -> Op {
+        let cell = cells[rng.random_range(0..cells.len())];
         let recurring = RECURRING[rng.random_range(0..RECURRING.len())];
         let value = if rng.random_ratio(1, 3) {
             RECURRING[rng.random_range(0..RECURRING.len())]
@@ -67,16 +79,16 @@ impl Subject {
         }
     }
 
-    fn random_read(&self, rng: &mut Rng, shape: Shape) -> Op {
+    fn random_read(&self, rng: &mut Rng, cells: &[usize]) -> Op {
         match self.reads {
             Reads::Whole => Op::Scan,
             Reads::Subset if rng.random_ratio(1, 5) => Op::Scan,
             Reads::Subset => {
                 let len = rng.random_range(0..=4);
-                Op::ScanOf((0..len).map(|_| rng.random_range(0..shape.cells)).collect())
+                Op::ScanOf((0..len).map(|_| cells[rng.random_range(0..cells.len())]).collect())
             }
             Reads::Clicked if rng.random_ratio(1, 3) => Op::Click,
-            Reads::Clicked => Op::Observe(rng.random_range(0..shape.cells)),
+            Reads::Clicked => Op::Observe(cells[rng.random_range(0..cells.len())]),
             Reads::Folded => Op::Fold,
         }
     }

@@ -118,6 +118,21 @@ fn each_shuttle_strategy_catches_a_plain_collect() {
 }
 
 #[test]
+fn sleepers_catch_a_plain_collect_and_their_schedule_is_drawn_from_the_seed() {
+    let subject = broken::plain_collect();
+    let [first, again] =
+        [(); 2].map(|()| model::try_sleepers(&subject, &[(2, 2, 1)], 100_000).unwrap_err());
+    assert_eq!(first.why, "the history is not linearizable");
+    assert_eq!(first.script(), again.script());
+}
+
+#[test]
+#[should_panic = "more than its bound"]
+fn a_stall_catches_a_seqlock() {
+    model::stalls(&broken::seqlock());
+}
+
+#[test]
 fn freezing_and_flat_out_writers_each_catch_a_seqlock() {
     let subject = broken::seqlock();
     let frozen = model::try_frozen(&subject, &[torn_scan(&subject)]);

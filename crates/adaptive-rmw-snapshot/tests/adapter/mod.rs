@@ -94,8 +94,8 @@ pub fn paper_as<T: Sample + Value>(algorithm: impl Algorithm, rate: usize) -> Su
     let mut subject = snapshot::<T, _>(&name, algorithm, 48 * rate + 73, observe);
     subject.paths.push("lost a phase");
     // Its operations take ten times the steps, and each preemption multiplies the schedules by
-    // some fifty. So inline values get the first at once, and `Arc`s in a deep run.
-    let preemptions = usize::from(T::INLINE && !testkit::deep());
+    // some fifty. So `Arc`s get their first only in a deep run.
+    let preemptions = usize::from(T::INLINE);
     Subject { preemptions, effort: 25, ..subject }
 }
 

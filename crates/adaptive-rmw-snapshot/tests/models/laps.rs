@@ -51,6 +51,29 @@ fn record_after_write_survives_a_stall_at_every_step() {
     tally.assert_passed(&["lost a phase", "lost a search step"]);
 }
 
+/// Two stores make the same record, with a click between their starts. Each stops at each of its
+/// steps, and the first then takes a few more. The click's answer is wanted at once, and later.
+#[test]
+fn tuned_survives_two_stalls_around_a_click() {
+    let subject = tuned::<u64>();
+    let (first, second, writer, sleeper, pacer) = (0, 1, 2, 3, 4);
+    for (n, later) in [(2, 0), (2, 1), (3, 1), (3, 7)] {
+        let mut story = Story::new(3, n);
+        story.plan(first, Op::Swap(CELL, 100)).plan(second, Op::Swap(CELL, 200));
+        story.plan(sleeper, Op::Click).rounds(later, pacer, writer).run(sleeper, OBSERVE);
+        let script = |(early, late, more)| {
+            let stalls = [Go::Steps(first, early), Go::Ops(sleeper, 1), Go::Steps(second, late)];
+            [&stalls[..], &[Go::Steps(first, more), Go::Finish(second)], &story.script].concat()
+        };
+        let stalls = (1..16).flat_map(|early| {
+            (1..16).flat_map(move |late| (0..4).map(move |more| (early, late, more)))
+        });
+        let name = format!("two stalls around a click, n = {n}, {later} records later");
+        let tally = model::sweep(&subject, &name, &story.scenario(&subject), stalls.map(script));
+        tally.assert_passed(&["lost the slot", "found the record made"]);
+    }
+}
+
 const STRAGGLERS: usize = 5;
 
 /// One writer and one scanner keep the ring turning. Five more writers and the other scanners
@@ -118,4 +141,27 @@ fn stragglers_break_a_short_ring() {
     let run = |_| model::try_script(&short, &scenario, &script(&mut rng)).err();
     let failure = (0..3000).find_map(run).expect("some schedule goes wrong");
     assert_eq!(failure.why, "the history is not linearizable");
+}
+
+/// The kit's own sleepers seldom have a single cell and a scanner that does nothing but click.
+#[test]
+fn tuned_survives_sleepers() {
+    const SLEEPING_WRITERS: usize = 3;
+
+    let subject = tuned::<u64>();
+    for (n, runs) in [(2, 1500), (3, 3000), (4, 3000), (5, 1000), (9, 500)] {
+        let (writer, pacer) = (0, SLEEPING_WRITERS + n);
+        let mut story = Story::new(1 + SLEEPING_WRITERS, n);
+        story.rounds(24.max(6 * n), pacer, writer);
+        for turn in 0..6 {
+            for sleeper in 1..=SLEEPING_WRITERS {
+                story.plan(sleeper, Op::Swap(CELL, (1000 * sleeper + turn) as u64));
+            }
+            for sleeper in (SLEEPING_WRITERS + 1..pacer).take(2) {
+                story.plan(sleeper, Op::Click).plan(sleeper, OBSERVE);
+            }
+        }
+        let name = format!("one cell, n = {n}");
+        model::sleepers_on(&subject, &name, &story.scenario(&subject), &[writer, pacer], runs);
+    }
 }

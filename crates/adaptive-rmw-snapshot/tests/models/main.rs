@@ -14,3 +14,8 @@ for_each_subject!(testkit::models);
 
 testkit::suite!(model, helping_rate_0, adapter::paper::<u64>(0), shuttle frozen steps);
 testkit::suite!(model, helping_rate_3, adapter::paper::<u64>(3), shuttle steps);
+
+// A stored `None` has the bits of a blank spare.
+type Optional = Option<Shared>;
+testkit::suite!(model, tuned_option, adapter::tuned::<Optional>(), nones);
+testkit::suite!(model, record_after_write_option, adapter::paper::<Optional>(1), nones);

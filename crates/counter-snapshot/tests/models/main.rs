@@ -10,10 +10,10 @@ mod traps;
 
 use testkit::{Op, Scenario, Subject};
 
-testkit::suite!(model, batches, adapter::batches(), shuttle frozen flat_out);
+testkit::suite!(model, batches, adapter::batches(), shuttle sleepers frozen flat_out);
 testkit::suite!(model, spread, adapter::spread(), shuttle frozen);
-testkit::suite!(model, growing, adapter::growing(), shuttle frozen flat_out);
-testkit::suite!(model, anywhere, adapter::anywhere(), shuttle frozen);
+testkit::suite!(model, growing, adapter::growing(), shuttle sleepers frozen flat_out);
+testkit::suite!(model, anywhere, adapter::anywhere(), shuttle sleepers frozen);
 testkit::suite!(model, stores, adapter::stores(), stalls steps);
 
 /// A batch that changes each of `cells` by `amount`. Cell 0 is an integer, 1 a float and 2 a maximum.

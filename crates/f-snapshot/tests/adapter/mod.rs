@@ -8,7 +8,8 @@ use std::sync::Arc;
 use f_snapshot::algorithm::{Algorithm, BoundedFlags, Tuned};
 use f_snapshot::{Snapshot, Value};
 use testkit::{
-    History, Op, Reads, Ret, Role, Sample, Shape, Subject, Tracked, Values, Writes, handle, object,
+    History, Op, Reads, Ret, Role, Sample, Shape, Stall, Subject, Tracked, Values, Writes, handle,
+    object,
 };
 
 /// A function to test with.
@@ -115,7 +116,12 @@ pub fn tuned<F: Function>() -> Subject {
     ];
     // Each `Arc` answer is a new one.
     paths.extend((F::READS == Reads::Folded).then_some("same answer"));
-    Subject { paths, wide_cas: true, ..snapshot::<F, Tuned>(|n, _| 4 * n + 11, |_| 2) }
+    Subject {
+        paths,
+        flat_in_test: &[Stall::Read],
+        wide_cas: true,
+        ..snapshot::<F, Tuned>(|n, _| 4 * n + 11, |_| 2)
+    }
 }
 
 pub fn bounded_flags<F: Function>() -> Subject {

@@ -5,7 +5,7 @@ use testkit::model::{self, Go};
 use testkit::{History, Op, Scenario};
 
 use crate::adapter::{Fold, bounded_flags};
-use crate::{at_any_depth, stores};
+use crate::stores;
 
 const CHOSEN: &str = "timestamps chosen";
 
@@ -79,8 +79,7 @@ fn two_writers_race() {
     let mut scenario = two_writers(2, [1, 1]);
     // With no scan in the race there is room for another preemption. One still follows it.
     scenario.threads[2].clear();
-    let tally =
-        model::loom_on(&bounded_flags::<Fold>(), "writers alone", &scenario, at_any_depth(2));
+    let tally = model::loom_on(&bounded_flags::<Fold>(), "writers alone", &scenario, 2);
     tally.assert_passed(&["case 1", "case 2"]);
 }
 

@@ -4,7 +4,7 @@ use testkit::model::Go::{Finish, Ops, Steps};
 use testkit::{Op, Scenario, model};
 
 use crate::adapter::inner::rounds;
-use crate::{at_any_depth, stores};
+use crate::stores;
 
 const SCAN: &[Op] = &[Op::Scan];
 
@@ -12,7 +12,7 @@ const SCAN: &[Op] = &[Op::Scan];
 fn three_callers_race_down_the_tree() {
     let subject = rounds();
     let scenario = Scenario::new(&subject, 2, &[&stores(0, [1]), &stores(1, [2])], &[SCAN]);
-    let tally = model::loom_on(&subject, "one operation each", &scenario, at_any_depth(2));
+    let tally = model::loom_on(&subject, "one operation each", &scenario, 2);
     tally.assert_passed(&["went right"]);
 }
 

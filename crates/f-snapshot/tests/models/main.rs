@@ -9,9 +9,10 @@ mod knockout;
 mod overlaps;
 mod tree;
 mod tuned;
+mod watched;
 
-use adapter::{Fold, Identity};
-use testkit::Op;
+use adapter::{Fold, Function, Identity};
+use testkit::{History, Op, Reads, Ret, Subject, Tracked};
 
 testkit::models! {
     tuned_fold => adapter::tuned::<Fold>(),
@@ -23,11 +24,44 @@ testkit::models! {
 // back much memory, run only once.
 testkit::suite!(model, bounded_flags_identity, adapter::bounded_flags::<Identity>(),
     loom shuttle frozen flat_out);
-testkit::suite!(model, rounds, adapter::inner::rounds(), loom shuttle frozen flat_out steps);
+testkit::suite!(model, rounds, adapter::inner::rounds(), loom shuttle sleepers frozen flat_out steps);
 
-/// A preemption bound that `--deep` does not raise, for a search that would then take minutes.
-fn at_any_depth(preemptions: usize) -> usize {
-    preemptions - usize::from(testkit::deep())
+testkit::suite!(model, tuned_option, optional(adapter::tuned::<UnlessZero>()), nones);
+testkit::suite!(
+    model,
+    bounded_flags_option,
+    optional(adapter::bounded_flags::<UnlessZero>()),
+    nones
+);
+
+/// [`Identity`], but `None` while all cells are zero. That shows as an empty view.
+struct UnlessZero;
+
+impl Function for UnlessZero {
+    type Cell = Tracked;
+    type Answer = Option<<Identity as Function>::Answer>;
+    const NAME: &'static str = "Option";
+    const READS: Reads = Reads::Whole;
+
+    fn apply(cells: &[Tracked]) -> Self::Answer {
+        cells.iter().any(|cell| testkit::Sample::number(cell) != 0).then(|| Identity::apply(cells))
+    }
+
+    fn ret(answer: Self::Answer) -> Ret {
+        answer.map_or(Ret::View(Vec::new()), Identity::ret)
+    }
+}
+
+/// Takes each empty view for one of zeros, which is how the cells start.
+fn optional(subject: Subject) -> Subject {
+    let judge = |history: &History| {
+        let mut history = history.clone();
+        for event in history.events.iter_mut().filter(|event| event.ret == Ret::View(Vec::new())) {
+            event.ret = history.start.apply(0, &Op::Scan);
+        }
+        history.linearize()
+    };
+    Subject { judge, zeroed: true, ..subject }
 }
 
 /// One store to `cell` for each of `values`.

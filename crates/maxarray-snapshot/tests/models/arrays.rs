@@ -6,16 +6,15 @@ use testkit::model::{self, Go};
 use testkit::{Op, Ret, Scenario};
 
 use crate::adapter::blocks::{self, raise};
-use crate::at_any_depth;
 
 #[test]
 fn bounded_loom() {
     let subject = blocks::bounded_array();
     let both = [WriteMax(1, 3), WriteMax(0, 5), WriteMax(1, 6)];
     let scenario = Scenario::new(&subject, 2, &[&both], &[&[Scan, Scan]]);
-    model::loom_on(&subject, "one writer", &scenario, at_any_depth(2));
+    model::loom_on(&subject, "one writer", &scenario, 2);
     let scenario = Scenario::new(&subject, 2, &[&[WriteMax(0, 5)], &[WriteMax(1, 4)]], &[&[Scan]]);
-    model::loom_on(&subject, "a writer on each side", &scenario, at_any_depth(2));
+    model::loom_on(&subject, "a writer on each side", &scenario, 2);
 }
 
 /// Without the scan that the authors' erratum adds to the right update, this returns (1, 0).
@@ -40,7 +39,7 @@ fn unbounded_loom() {
     let subject = crate::cramped_array();
     let both = [raise(Right, 1), raise(Left, 2), raise(Right, 2)];
     let scenario = Scenario::new(&subject, 2, &[&both], &[&[Scan]]);
-    let tally = model::loom_on(&subject, "one writer", &scenario, at_any_depth(2));
+    let tally = model::loom_on(&subject, "one writer", &scenario, 2);
     tally.assert_passed(&["the right side moved on", "the window was gone"]);
     let scenario = Scenario::new(&subject, 2, &[&[raise(Left, 1)], &[raise(Right, 2)]], &[&[Scan]]);
     model::loom_on(&subject, "a writer on each side", &scenario, 1);
@@ -129,4 +128,41 @@ fn a_scan_checks_the_high_bits_again_after_its_window() {
         &scenario.after(0, &[raise(Left, 1)]),
         (0..8).map(script),
     );
+}
+
+/// With the real sizes the high bits move only once in several updates, and the offers are read
+/// after a different number of failures. Each number of handles has windows of another size.
+#[test]
+fn the_real_array_changes_windows_beside_sleepers() {
+    let subject = blocks::unbounded_array();
+    let [left, right] = [Left, Right].map(|side| [ascent(side), ascent(side)].concat());
+    let scans = vec![Scan; 4];
+    for scanners in [1, 3, 7] {
+        let mut readers = vec![&scans[..]; scanners.min(2)];
+        readers.resize(scanners, &[]);
+        let scenario = Scenario::new(&subject, 2, &[&left, &right], &readers);
+        let name = format!("{} handles", 2 + scanners);
+        let tally = model::sleepers_on(&subject, &name, &scenario, &[0], 250);
+        tally.assert_passed(&["an attempt failed", "the window was gone", "shut a segment"]);
+    }
+}
+
+/// With few handles the offers are read after every failure, and with 65 after every second.
+#[test]
+fn a_starved_scan_of_the_real_array_borrows_a_pair() {
+    let subject = blocks::unbounded_array();
+    for (handles, window, failures) in [(2, 4, 2), (9, 32, 2), (65, 256, 4)] {
+        let updates = vec![raise(Right, blocks::INCREMENT.into()); 3 * window];
+        let mut scanners = vec![&[Scan][..]];
+        scanners.resize(handles - 1, &[]);
+        let scenario = Scenario::new(&subject, 2, &[&updates], &scanners);
+        for stall in ["began an attempt", "chose a window", "scanned the window"] {
+            let mut script = [Go::Until(1, stall), Go::Ops(0, window as u64 / 2)].repeat(failures);
+            script.push(Go::Finish(1));
+            let name = format!("{handles} handles, starved: {stall}");
+            let history = model::script(&subject, &name, &scenario, &script);
+            let marked = ["an attempt failed", "borrowed a pair"].map(|mark| history.marked(mark));
+            assert_eq!(marked, [failures, 1], "{name}");
+        }
+    }
 }

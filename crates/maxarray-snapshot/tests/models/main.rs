@@ -14,14 +14,9 @@ use maxarray_snapshot::algorithm::Cramped;
 use maxarray_snapshot::max_array::MaxArray;
 use testkit::{Subject, Tracked};
 
-/// A preemption bound that `--deep` does not raise, where one more would take many minutes.
-fn at_any_depth(preemptions: usize) -> usize {
-    preemptions - usize::from(testkit::deep())
-}
-
-/// The searches that stop at every step grow too fast for `--deep` when operations are long.
-fn fixed(subject: Subject) -> Subject {
-    Subject { effort: 3, preemptions: at_any_depth(subject.preemptions), ..subject }
+/// Fewer programs, for the search that stops at every step of operations this long.
+fn few_programs(subject: Subject) -> Subject {
+    Subject { effort: 3, ..subject }
 }
 
 const CRAMPED_PATHS: [&str; 2] = ["the right side moved on", "the window was gone"];
@@ -42,18 +37,19 @@ testkit::models! {
 
 testkit::suite!(model, tuned_u64, adapter::tuned::<u64>(), loom shuttle);
 testkit::suite!(model, read_write, adapter::read_write::<Tracked>(),
-    shuttle flat_out stalls steps);
-testkit::suite!(model, cramped, cramped::<Tracked>(), shuttle flat_out);
-testkit::suite!(model, read_write_fixed, fixed(adapter::read_write::<Tracked>()), loom frozen);
-testkit::suite!(model, cramped_fixed, fixed(cramped::<Tracked>()), frozen);
+    shuttle sleepers flat_out stalls steps);
+testkit::suite!(model, cramped, cramped::<Tracked>(), shuttle sleepers flat_out);
+testkit::suite!(model, read_write_few, few_programs(adapter::read_write::<Tracked>()), loom frozen);
+testkit::suite!(model, cramped_few, few_programs(cramped::<Tracked>()), frozen);
 
 testkit::suite!(model, word_register, blocks::word_register(), shuttle frozen flat_out);
 testkit::suite!(model, bounded_register, blocks::bounded_register(), shuttle frozen flat_out);
-testkit::suite!(model, unbounded_register, blocks::unbounded_register(), shuttle frozen flat_out);
-testkit::suite!(model, checked_register, blocks::checked_register(), shuttle);
-testkit::suite!(model, bounded_array, blocks::bounded_array(), shuttle frozen flat_out);
-testkit::suite!(model, unbounded_array, blocks::unbounded_array(), shuttle);
-testkit::suite!(model, cramped_array, cramped_array(), shuttle frozen flat_out);
+testkit::suite!(model, unbounded_register, blocks::unbounded_register(), shuttle sleepers frozen flat_out);
+testkit::suite!(model, checked_register, blocks::checked_register(), shuttle sleepers);
+testkit::suite!(model, bounded_array, blocks::bounded_array(), shuttle sleepers frozen flat_out);
+testkit::suite!(model, unbounded_array, blocks::unbounded_array(), shuttle sleepers flat_out);
+testkit::suite!(model, unbounded_array_few, few_programs(blocks::unbounded_array()), frozen);
+testkit::suite!(model, cramped_array, cramped_array(), shuttle sleepers frozen flat_out);
 
 // Only the model build has the cramped sizes, so their tests on real threads are here.
 testkit::suite!(checks, cramped_threads, cramped::<Tracked>(),

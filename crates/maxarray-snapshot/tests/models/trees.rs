@@ -4,7 +4,7 @@ use testkit::Op::{Scan, Store};
 use testkit::model::{self, Go};
 use testkit::{Op, Ret, Scenario, Subject, Tracked};
 
-use crate::{adapter, at_any_depth};
+use crate::adapter;
 
 /// `cells` cells, of which each of `active` gets `stores` stores, and a scanner that scans twice.
 /// A writer's thread has the number of its cell, and the scanner's is `cells`.
@@ -33,14 +33,11 @@ fn tuned_on_several_levels() {
         let tally = model::loom_on(&subject, &format!("{name} alone"), &unwatched(watched), 3);
         tally.assert_passed(&carried);
     }
-    model::loom_on(
-        &subject,
-        "three writers",
-        &scenario(&subject, 5, &[0, 1, 4], 1),
-        at_any_depth(2),
-    );
+    model::loom_on(&subject, "three writers", &scenario(&subject, 5, &[0, 1, 4], 1), 2);
     let deep = scenario(&subject, 18, &[0, 1, 4, 5, 16, 17], 3);
     model::shuttle_on(&subject, "three levels", &deep, 300, &carried);
+    let sizes = [5, 16, 17, 65].map(|cells| (cells, cells, 2));
+    model::sleepers_in(&subject, "two to four levels", &sizes, 500_000).assert_passed(&carried);
 }
 
 /// Writer 1 reads the cells before writer 0 stores, and then beats writer 0's first refresh.
@@ -57,12 +54,7 @@ fn tuned_refreshes_again_after_losing_to_an_older_refresh() {
 fn read_write_on_several_levels() {
     let subject = crate::cramped::<Tracked>();
     model::loom_on(&subject, "cousins", &scenario(&subject, 3, &[0, 2], 1), 1);
-    model::loom_on(
-        &subject,
-        "siblings alone",
-        &unwatched(scenario(&subject, 2, &[0, 1], 1)),
-        at_any_depth(2),
-    );
+    model::loom_on(&subject, "siblings alone", &unwatched(scenario(&subject, 2, &[0, 1], 1)), 2);
     let paths = ["an attempt failed", "carried by another writer", "lost the race for a slot"];
     model::shuttle_on(&subject, "long runs", &scenario(&subject, 3, &[0, 1, 2], 24), 250, &paths);
 }

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use partial_snapshot::algorithm::{Algorithm, Full, LlSc, PerComponent, ReadWrite, Tuned};
 use partial_snapshot::{Snapshot, Value};
 use testkit::{
-    Event, History, Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, handle, object,
+    Event, History, Op, Reads, Ret, Role, Sample, Shape, Stall, Subject, Values, Writes, handle,
+    object,
 };
 
 /// The terms of the documented bounds.
@@ -73,6 +74,24 @@ impl Terms {
     }
 }
 
+/// The scans of `cell` beside `store` that had two other stores to their cells meanwhile. Only for
+/// those can it have seen a writer twice, and so leave the help to that one.
+fn scans_stored_to_twice(history: &History, store: &Event, cell: usize) -> usize {
+    let beside = || {
+        let others = history.events.iter().filter(|event| event.thread != store.thread);
+        others.filter(|event| event.called < store.returned && store.called < event.returned)
+    };
+    let stored_to_twice = |scan: &&Event| {
+        let reads = |cell| match &scan.op {
+            Op::ScanOf(list) => list.contains(&cell),
+            other => *other == Op::Scan,
+        };
+        let stores = beside().filter(|event| matches!(event.op, Op::Store(cell, _) if reads(cell)));
+        reads(cell) && stores.count() >= 2
+    };
+    beside().filter(stored_to_twice).count()
+}
+
 fn cells_read(scan: &Op, m: usize) -> BTreeSet<usize> {
     if let Op::ScanOf(list) = scan { list.iter().copied().collect() } else { (0..m).collect() }
 }
@@ -108,7 +127,8 @@ documented! {
     partial_snapshot::algorithm::Impatient: false, Tuned::STORE, Tuned::SCAN;
 }
 
-/// Each store is within its bound for the true y, and only the documented primitives are used.
+/// Each store is within its bound for the true y, and gives up on a scan only with cause. Only
+/// the documented primitives are used.
 fn audit<A: Documented>(history: &History) -> Result<(), String> {
     for event in &history.events {
         let Event { op, cost, .. } = event;
@@ -117,6 +137,10 @@ fn audit<A: Documented>(history: &History) -> Result<(), String> {
             let bound = A::STORE(Terms::of_store(history, event, cell));
             if steps > bound {
                 return Err(format!("{op:?} took {steps} steps, and its bound is {bound}"));
+            }
+            let relied = cost.marked("relied on another helper");
+            if relied > 0 && relied > scans_stored_to_twice(history, event, cell) {
+                return Err(format!("{op:?} left a scan to a writer that need not have helped it"));
             }
         }
     }
@@ -150,6 +174,7 @@ fn subject<T: Sample + Value, A: Documented>(paths: &[&'static str]) -> Subject 
     Subject {
         paths: [&["took help"], paths].concat(),
         audit: audit::<A>,
+        flat_in_test: if T::INLINE { &[Stall::Read, Stall::Store] } else { &[Stall::Store] },
         wide_cas: true,
         ..Subject::new(name, Writes::Store, Reads::Subset, bound, build)
     }
@@ -181,7 +206,8 @@ pub fn ll_sc<T: Sample + Value>() -> Subject {
 
 pub fn full<T: Sample + Value>() -> Subject {
     // Each store reads every cell.
-    Subject { effort: 25, ..subject::<T, Full>(&[]) }
+    let subject = Subject { effort: 25, ..subject::<T, Full>(&[]) };
+    if T::INLINE { subject } else { Subject { flat_in_test: &[], ..subject } }
 }
 
 /// Calls `$suite!` with every algorithm, for inline and for `Arc` values.

@@ -11,13 +11,21 @@ use testkit::Subject;
 
 for_each_subject!(testkit::models);
 
-testkit::suite!(model, impatient_u64, impatient::<u64>(), loom shuttle frozen flat_out);
+testkit::suite!(model, impatient_u64, impatient::<u64>(), loom shuttle sleepers frozen flat_out);
 testkit::suite!(model, impatient_arc, impatient::<Shared>(), shuttle frozen);
 
 // Only these reach the copies that helping makes.
 type Plain = partial_snapshot::Inline<testkit::NeverCloned>;
 testkit::suite!(model, impatient_inline, impatient::<Plain>(), shuttle);
 testkit::suite!(model, read_write_inline, adapter::read_write::<Plain>(), shuttle);
+
+// A stored `None` has the bits of a blank spare.
+type Optional = Option<Shared>;
+testkit::suite!(model, tuned_option, adapter::tuned::<Optional>(), nones);
+testkit::suite!(model, read_write_option, adapter::read_write::<Optional>(), nones);
+testkit::suite!(model, per_component_option, adapter::per_component::<Optional>(), nones);
+testkit::suite!(model, ll_sc_option, adapter::ll_sc::<Optional>(), nones);
+testkit::suite!(model, full_option, adapter::full::<Optional>(), nones);
 
 fn impatient<T: testkit::Sample + partial_snapshot::Value>() -> Subject {
     adapter::tuned_as::<T, Impatient>()

@@ -2,7 +2,7 @@
 
 use testkit::Op::{Reopen, Scan, ScanOf, Store};
 use testkit::model::Go::{Finish, Ops, Steps, Until};
-use testkit::model::{loom_on, script, shuttle_on, sweep};
+use testkit::model::{loom_on, script, shuttle_on, sleepers_in, sleepers_on, sweep};
 use testkit::{Op, Ret, Scenario};
 
 use crate::{adapter, announcing, with_mailboxes, with_matrix};
@@ -143,5 +143,34 @@ fn more_than_64_handles() {
             ..Scenario::of(&subject, subject.shape(2, 60, 70), threads)
         };
         shuttle_on(&subject, "130 handles", &race, 60, &["helping", "took help"]);
+    }
+}
+
+/// The scans share cell 0, so one store helps both. The other writer goes from the cell of one
+/// scan to that of the other, and the helper has then seen it twice for neither.
+#[test]
+fn one_helper_serves_scans_of_different_cells() {
+    for subject in announcing().into_iter().filter(|subject| subject.name.ends_with("<u64>")) {
+        let writers: [&[Op]; 2] = [&[Store(0, 1), Store(0, 2)], &[Store(1, 3), Store(2, 4)]];
+        let scans: [&[Op]; 2] = [&[ScanOf(vec![0, 1])], &[ScanOf(vec![0, 2])]];
+        let race = Scenario::new(&subject, 3, &writers, &scans);
+        let story = |(slow, stalled, rewritten)| {
+            let open = [Until(S, "collected"), Until(S + 1, "collected"), Until(W, "collected")];
+            let cross = [Until(slow, "collected"), Ops(X, 1), Steps(X, stalled), Ops(W, 1)];
+            [&open[..], &cross, &[Steps(W, rewritten), Finish(slow)]].concat()
+        };
+        let stalls = (0..12).flat_map(|x| (0..12).flat_map(move |w| [(S, x, w), (S + 1, x, w)]));
+        sweep(&subject, "two scans, one helper", &race, stalls.map(story))
+            .assert_passed(&["took help"]);
+        sleepers_on(&subject, "two scans, one helper", &race, &[W], 2000);
+    }
+}
+
+/// Several scans at once, whose cells share a word of the active sets or do not.
+#[test]
+fn sleepers_among_several_scanners() {
+    let sizes = [(3, 2, 3), (3, 3, 3), (130, 3, 3), (3, 2, 130)];
+    for subject in [crate::impatient::<u64>(), adapter::per_component::<u64>()] {
+        sleepers_in(&subject, "several scanners", &sizes, 1_000_000).assert_passed(&["took help"]);
     }
 }

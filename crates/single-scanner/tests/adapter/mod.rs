@@ -3,7 +3,8 @@
 use single_scanner::algorithm::{Algorithm, CSnapAlgorithm, Clearing, Rt, RtOpt, TOpt, Tuned};
 use single_scanner::{CSnap, Snapshot, Value, Writer};
 use testkit::{
-    History, Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, cell_op, handle, object,
+    History, Op, Reads, Ret, Role, Sample, Shape, Stall, Subject, Values, Writes, cell_op, handle,
+    object,
 };
 
 /// `write` and `scan` are the documented bounds; `scan` is given m and n.
@@ -48,7 +49,11 @@ pub fn tuned<T: Sample + Value>() -> Subject {
     };
     let paths = ["overtaken", "already announced", "freed a row", "cleared a block"];
     // Its flags take a swap and a fetch-and-or.
-    Subject { audit: |_| Ok(()), ..snapshot::<T, _>("Tuned", Tuned, 8, scan, &paths) }
+    Subject {
+        audit: |_| Ok(()),
+        flat_in_test: &[Stall::Store],
+        ..snapshot::<T, _>("Tuned", Tuned, 8, scan, &paths)
+    }
 }
 
 /// Stores and scans take only read and write steps. Any other operation adds its own to the cell.
@@ -61,7 +66,11 @@ fn by_reads_and_writes(history: &History) -> Result<(), String> {
 }
 
 pub fn t_opt<T: Sample + Value>() -> Subject {
-    Subject { flat_when_stalled: false, ..snapshot::<T, _>("TOpt", TOpt, 6, |m, _| 3 * m + 1, &[]) }
+    Subject {
+        flat_when_stalled: false,
+        flat_in_test: if T::INLINE { &[Stall::Read] } else { &[] },
+        ..snapshot::<T, _>("TOpt", TOpt, 6, |m, _| 3 * m + 1, &[])
+    }
 }
 
 pub fn rt<T: Sample + Value>() -> Subject {
@@ -101,6 +110,7 @@ fn joint<T: Sample + Value, A: CSnapAlgorithm>(
     Subject {
         limits_writers: false,
         limits_scanners: false,
+        flat_in_test: if T::INLINE { &[Stall::Read, Stall::Store] } else { &[] },
         wide_cas: true,
         paths: [&["saved", "used a saved value"], paths].concat(),
         ..Subject::new(name, Writes::all::<T>(), Reads::Whole, bound, build)

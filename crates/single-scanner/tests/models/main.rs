@@ -8,3 +8,12 @@ mod schedules;
 mod stages;
 
 for_each_subject!(testkit::models);
+
+// A stored `None` has the bits of a blank spare.
+type Optional = Option<Shared>;
+testkit::suite!(model, tuned_option, adapter::tuned::<Optional>(), nones);
+testkit::suite!(model, t_opt_option, adapter::t_opt::<Optional>(), nones);
+testkit::suite!(model, rt_option, adapter::rt::<Optional>(), nones);
+testkit::suite!(model, rt_opt_option, adapter::rt_opt::<Optional>(None), nones);
+testkit::suite!(model, csnap_option, adapter::csnap::<Optional>(), nones);
+testkit::suite!(model, clearing_option, adapter::clearing::<Optional>(), nones);

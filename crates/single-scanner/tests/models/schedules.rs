@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use testkit::Op::{Load, Scan, Store};
 use testkit::model::Go::{Finish, Ops, Steps, Until};
-use testkit::model::{script, shuttle_on, sweep};
+use testkit::model::{script, shuttle_on, sleepers_in, sweep};
 use testkit::{Op, Ret, Sample, Scenario, Shape, Subject, Tracked};
 
 use crate::adapter::{clearing, csnap, rt, rt_opt, t_opt, tuned};
@@ -187,5 +187,23 @@ fn tuned_recycles_rows_over_several_periods() {
         threads.push(vec![Scan; 14]);
         let race = Scenario::of(&subject, shape, threads);
         shuttle_on(&subject, "40 writer slots", &race, 200, &["freed a row", "overtaken"]);
+    }
+}
+
+/// Up to 16 writers `Tuned` has one period. Its pace rises from 272 cells on.
+#[test]
+fn tuned_survives_sleepers() {
+    let (subject, paths) = (tuned::<u64>(), ["overtaken", "already announced", "freed a row"]);
+    let one = [(2, 2, 1), (2, 3, 1), (1, 4, 1), (130, 3, 1)];
+    sleepers_in(&subject, "one period", &one, 3_000_000).assert_passed(&paths);
+    let several = [(2, 17, 1), (1, 32, 1), (2, 33, 1), (1, 50, 1), (272, 35, 1)];
+    sleepers_in(&subject, "several periods", &several, 3_000_000).assert_passed(&paths);
+}
+
+#[test]
+fn csnap_survives_sleepers() {
+    let sizes = [(1, 4, 1), (2, 3, 2), (2, 4, 3), (3, 5, 1), (65, 4, 2)];
+    for subject in [csnap::<u64>(), csnap::<Arc<Tracked>>()] {
+        sleepers_in(&subject, "longer", &sizes, 1_500_000).assert_passed(&["a save failed"]);
     }
 }

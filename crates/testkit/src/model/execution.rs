@@ -56,6 +56,22 @@ pub(super) struct Progress {
     called: Option<i64>,
     cost: Cost,
     bound: u64,
+    /// Its steps when it passed its last mark.
+    marked_after: u64,
+}
+
+impl Progress {
+    pub(super) fn is_between_ops(&self) -> bool {
+        self.cost.steps() == 0
+    }
+
+    /// The last mark of the operation in hand, or "" for its start, and the steps since.
+    pub(super) fn site(&self) -> (&'static str, u64) {
+        match self.cost.marks.last() {
+            Some(mark) => (mark, self.cost.steps() - self.marked_after),
+            None => ("", self.cost.steps()),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -161,8 +177,10 @@ impl Checker for Recorder {
     fn mark(&self, label: &'static str) {
         STATE.with_borrow_mut(|state| {
             if let Some(thread) = state.current {
-                state.threads[thread].marks.push(label);
-                state.threads[thread].cost.marks.push(label);
+                let progress = &mut state.threads[thread];
+                progress.marks.push(label);
+                progress.cost.marks.push(label);
+                progress.marked_after = progress.cost.steps();
             }
         });
     }
@@ -191,6 +209,11 @@ impl Checker for Recorder {
     fn retire(&self, free: Box<dyn FnOnce()>) {
         STATE.with_borrow_mut(|state| state.reclaimer.retire(free));
     }
+}
+
+/// The model thread whose operation is running, for a closure that the algorithm calls.
+pub fn current_thread() -> Option<usize> {
+    STATE.with_borrow(|state| state.current)
 }
 
 /// Who took the last step of the race, if that thread has more to do.

@@ -1,7 +1,7 @@
 //! Watching one real thread, with the real reclaimer.
 #![expect(unsafe_code, reason = "installs a checker")]
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::mem;
 
 use prims::sync::Access;
@@ -20,12 +20,26 @@ struct State {
 
 thread_local! {
     static STATE: RefCell<State> = RefCell::default();
+    /// The steps that the operation in hand may yet take.
+    static LEFT: Cell<u64> = const { Cell::new(u64::MAX) };
+}
+
+/// Only holds operations to their bounds, which is cheap enough for a million of them.
+struct Limiter;
+
+impl Checker for Limiter {
+    fn step(&self, _: Access) {
+        // It wraps, so that the steps of an unwinding are free.
+        let left = LEFT.replace(LEFT.get().wrapping_sub(1));
+        assert!(left > 0, "an operation took more than its bound of steps");
+    }
 }
 
 struct Counter;
 
 impl Checker for Counter {
     fn step(&self, access: Access) {
+        Limiter.step(access);
         let due = STATE.with_borrow_mut(|State { cost, interruption, .. }| {
             let due = interruption.take_if(|(after, _)| *after == cost.steps());
             cost.add(access);
@@ -78,6 +92,24 @@ pub fn interrupt<R>(
     STATE.with_borrow_mut(|state| state.interruption = Some((steps, Box::new(interruption))));
     let (result, _) = count(work);
     assert!(STATE.take().interruption.is_none(), "the work took at most {steps} steps");
+    result
+}
+
+/// Runs `work`, and panics at any step past `bound`. Steps count only under [`count`], [`interrupt`]
+/// or [`limited`], and those of an inner call count only for that.
+pub(super) fn within<R>(bound: u64, work: impl FnOnce() -> R) -> R {
+    let outer = LEFT.replace(bound);
+    let result = work();
+    LEFT.set(outer);
+    result
+}
+
+/// Runs `work` with [`within`] in force.
+pub(super) fn limited<R>(work: impl FnOnce() -> R) -> R {
+    // SAFETY: `Limiter` hands out no tickets.
+    unsafe { model::install(Some(&Limiter)) };
+    let result = work();
+    watch(false);
     result
 }
 
