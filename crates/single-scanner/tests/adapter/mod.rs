@@ -129,7 +129,8 @@ pub fn csnap<T: Sample + Value>() -> Subject {
         "lost the race to close",
         "took another's view",
     ];
-    joint::<T, _>("CSnap", Tuned, if T::INLINE { 16 } else { 20 }, scan, &paths)
+    let subject = joint::<T, _>("CSnap", Tuned, if T::INLINE { 16 } else { 20 }, scan, &paths);
+    if T::INLINE { subject } else { Subject { flat_in_test: &[Stall::Store], ..subject } }
 }
 
 pub fn clearing<T: Sample + Value>() -> Subject {

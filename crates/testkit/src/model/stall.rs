@@ -48,6 +48,10 @@ impl Bounded {
         within(self.store, || self.process.run(&Op::Store(cell, value)));
     }
 
+    fn begin_read(&mut self) {
+        self.process.run(&self.reads[0].0);
+    }
+
     fn read(&mut self) -> Vec<Ret> {
         self.reads.iter().map(|(op, bound)| within(*bound, || self.process.run(op))).collect()
     }
@@ -62,10 +66,11 @@ fn stall_writer(
     // The stalled store may take effect at any time.
     let mut specs = [subject.spec(shape), subject.spec(shape)];
     specs[1].apply(0, &Op::Store(0, 1));
-    // Both stores follow a read, without which one may be much shorter than the other.
-    scanner.read();
+    // Both stores follow the start of a read, which gives a store most to do: a click is still to
+    // be recorded if nothing has been observed.
+    scanner.begin_read();
     let stall_at = worst_stall(|| stalled.store(0, 0));
-    scanner.read();
+    scanner.begin_read();
     let meanwhile = measured(subject, Stall::Store, move |round| {
         writer.store(1, round);
         let seen = scanner.read();
