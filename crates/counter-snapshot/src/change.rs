@@ -1,18 +1,47 @@
 //! What a batch is made of.
 
+/// The cells of a block, which is the unit of allocation.
+pub(crate) const BLOCK: usize = 16;
+
+/// The blocks of a page.
+pub(crate) const PAGE: usize = 32;
+
+pub(crate) const PAGE_CELLS: usize = PAGE * BLOCK;
+
 /// Names a cell, whatever its type. Cells of different objects never have the same id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CellId {
     pub(crate) object: u64,
-    pub(crate) index: u32,
+    pub(crate) page: u32,
+    /// Within the page.
+    pub(crate) offset: u32,
 }
 
 impl CellId {
-    /// The cell `distance` further on in the same run.
     #[inline]
     #[expect(clippy::cast_possible_truncation, reason = "an object has at most 2^26 cells")]
+    pub(crate) fn new(object: u64, index: usize) -> Self {
+        Self { object, page: (index / PAGE_CELLS) as u32, offset: (index % PAGE_CELLS) as u32 }
+    }
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.page as usize * PAGE_CELLS + self.offset as usize
+    }
+
+    /// The cell `distance` further on in the same run.
+    #[inline]
     pub(crate) fn plus(self, distance: usize) -> Self {
-        Self { index: self.index + distance as u32, ..self }
+        #[cold]
+        fn seldom() {}
+
+        let further = Self::new(self.object, self.offset as usize + distance);
+        // A branch, so that a batch can look for the page while the distance is still being found.
+        if further.page == 0 {
+            return Self { page: self.page, ..further };
+        }
+        seldom();
+        Self { page: self.page + further.page, ..further }
     }
 
     /// Panics unless the cell belongs to `object`.

@@ -50,8 +50,13 @@
 //! | [`Writer::apply`] | at its shard's first touch of a block of 16 cells; never after [`Writer::reserve`] | never |
 //! | [`Snapshot::apply`] | the same, and at a thread's first call | takes a shard as `writer` does: at a thread's first call, re-entrantly, and as the thread ends |
 //! | [`Snapshot::writer`] | if every shard is in use | passes once over the shards in use |
-//! | [`Scanner::scan`] | when it meets new cells, shards or blocks, or more changes than ever before | never |
+//! | [`Scanner::scan`] | when it meets new cells, shards or blocks, or more changed blocks than ever before | never |
+//! | [`Snapshot::scanner`], all of [`View`] | never | never |
+//! | [`Writer::reserve`] | what is missing | never |
 //! | [`Snapshot::new`], adding cells | yes | if another thread does the same at that moment |
+//!
+//! A reserved [`Writer`] only loads and stores. So its `apply` suits a real-time thread, a signal
+//! handler, a global allocator and the child of a `fork`. Make and drop it elsewhere.
 //!
 //! # Arithmetic
 //!
@@ -60,6 +65,10 @@
 //!   what. An infinity stays for good, and so does a NaN, which is also what opposite infinities give.
 //! - Maxima and minima ignore NaN, and take -0.0 to be below 0.0.
 #![forbid(unsafe_code)]
+#![expect(
+    clippy::inline_always,
+    reason = "a batch is faster where its length and kinds are constants"
+)]
 
 mod cell;
 mod change;

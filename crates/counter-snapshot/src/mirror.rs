@@ -17,7 +17,8 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
 
 use prims::sync::mark;
 
-use crate::shard::{BLOCK, PAGE, Shard, Undo, Versions};
+use crate::change::BLOCK;
+use crate::shard::{Cells, Shard, Undo};
 use crate::totals::Totals;
 
 #[derive(Debug, Default)]
@@ -79,25 +80,16 @@ impl Mirror {
 
     /// Reads the marked blocks as they were at the batch `cut`.
     fn collect(&mut self, shard: &Shard, cut: u64, undo: Undo, scan: &mut Scan<'_>) {
-        let (blocks, floor) = (scan.len.div_ceil(BLOCK), self.floor);
-        for first in (0..blocks).step_by(PAGE) {
-            // The load that gave the cut has made the marks of its batches visible.
-            let page = shard.pages.get(first / PAGE).filter(|page| page.mark.load(Relaxed) > floor);
-            let Some(page) = page else { continue };
-            for (index, block) in (first..blocks).zip(&page.blocks) {
-                if block.mark.load(Relaxed) > floor {
-                    let Some(cells) = block.cells.get() else { continue };
-                    self.read_block(index, cells, cut, undo, scan);
-                }
-            }
-        }
+        shard.visit_marked(scan.len.div_ceil(BLOCK), self.floor, |block, cells| {
+            self.read_block(block, cells, cut, undo, scan);
+        });
     }
 
-    #[inline]
+    #[inline(never)]
     fn read_block(
         &mut self,
         block: usize,
-        cells: &[Versions; BLOCK],
+        cells: &Cells,
         cut: u64,
         undo: Undo,
         scan: &mut Scan<'_>,
@@ -105,7 +97,7 @@ impl Mirror {
         if block >= self.shares.len() {
             self.shares.resize_with(block + 1, || None);
         }
-        let (share, last) = (self.shares[block].get_or_insert_default(), self.last);
+        let (share, last) = (&mut **self.shares[block].get_or_insert_default(), self.last);
         let sums = scan.totals.open(block);
         for cell in 0..BLOCK.min(scan.len - block * BLOCK) {
             if let Some((kind, value)) = cells[cell].read(last, cut, undo) {

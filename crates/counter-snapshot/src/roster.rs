@@ -5,16 +5,21 @@ use std::sync::atomic::Ordering::SeqCst;
 use prims::CachePadded;
 use prims::sync::{OnceBox, Ordered, Table};
 
+use crate::flag;
 use crate::shard::Shard;
 
 /// Enough for more writers than fit in memory.
 pub(crate) const SEGMENTS: usize = 32;
 
+/// The shards that are found without the table.
+const FIRST: usize = 32;
+
 #[derive(Debug, Default)]
 pub(crate) struct Roster {
     /// Above the index of every shard. It rises before the shard is made.
     len: Ordered<u64>,
-    shards: Table<OnceBox<CachePadded<Shard>>, SEGMENTS>,
+    first: [OnceBox<CachePadded<Shard>>; FIRST],
+    later: Table<OnceBox<CachePadded<Shard>>, SEGMENTS>,
 }
 
 impl Roster {
@@ -25,7 +30,7 @@ impl Roster {
 
     #[inline]
     pub(crate) fn get(&self, index: usize) -> Option<&Shard> {
-        Some(self.shards.get(index)?.get()?)
+        Some(self.first.get(index).or_else(|| self.later.get(index - FIRST))?.get()?)
     }
 
     #[inline]
@@ -33,11 +38,19 @@ impl Roster {
         self.get(index).unwrap_or_else(|| self.create(index))
     }
 
+    /// Takes the flag of the first shard that is free, and returns its index.
+    pub(crate) fn take_lowest(&self) -> usize {
+        flag::take_lowest(|index| &self.get_or_create(index).owned)
+    }
+
     #[cold]
     fn create(&self, index: usize) -> &Shard {
         let needed = index as u64 + 1;
         // Each retry means that the length rose, so there are at most `needed`.
         let _ = self.len.try_update(|len| if len < needed { Ok(needed) } else { Err(()) });
-        self.shards.get_or_default(index).get_or_default()
+        self.first
+            .get(index)
+            .unwrap_or_else(|| self.later.get_or_default(index - FIRST))
+            .get_or_default()
     }
 }

@@ -28,7 +28,7 @@ pub struct Scanner {
 impl Scanner {
     /// Returns the totals that all cells had at one moment during the call.
     ///
-    /// It never waits or retries. An idle shard costs five loads. Any other costs two for every 512
+    /// It never waits or retries. An idle shard costs five loads. Any other costs one for every 512
     /// cells, and then what changed in it, read at most twice. A changed float, maximum or minimum
     /// is combined afresh over all shards. It allocates when it meets new cells, shards or blocks of
     /// 16 cells, or more changed blocks than ever before.

@@ -21,16 +21,10 @@ use prims::CachePadded;
 use prims::limits::MAX_CELLS;
 use prims::sync::{OnceBox, Ordered, Table, mark};
 
-use crate::change::{Change, Kind};
+use crate::change::{BLOCK, CellId, Change, Kind, PAGE, PAGE_CELLS};
 use crate::flag::Flag;
 
-/// The cells of a block, which is the unit of allocation.
-pub(crate) const BLOCK: usize = 16;
-
-/// The blocks of a page.
-pub(crate) const PAGE: usize = 32;
-
-const SEGMENTS: usize = (MAX_CELLS / BLOCK / PAGE).ilog2() as usize + 1;
+const SEGMENTS: usize = (MAX_CELLS / PAGE_CELLS).ilog2() as usize + 1;
 
 /// From one batch number to the next. The gap lets a stamp also name its cell's kind, so that a
 /// scan needs no table of kinds, and adding cells needs no lock.
@@ -46,22 +40,26 @@ pub(crate) struct Shard {
     pub(crate) base: Ordered<u64>,
     /// Held by the `Writer` that has this shard. A thread's shard does not use it.
     pub(crate) owned: Flag,
-    pub(crate) pages: Table<CachePadded<Page>, SEGMENTS>,
+    /// In place, which shortens the way to each cell of a small object.
+    first_page: Page,
+    later_pages: Table<CachePadded<Page>, SEGMENTS>,
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Page {
+struct Page {
     /// The highest of its blocks' marks.
-    pub(crate) mark: Ordered<u64>,
-    pub(crate) blocks: [Block; PAGE],
+    mark: Ordered<u64>,
+    blocks: [Block; PAGE],
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Block {
+struct Block {
     /// The last batch that saved one of its cells.
-    pub(crate) mark: Ordered<u64>,
-    pub(crate) cells: OnceBox<CachePadded<[Versions; BLOCK]>>,
+    mark: Ordered<u64>,
+    cells: OnceBox<CachePadded<Cells>>,
 }
+
+pub(crate) type Cells = [Versions; BLOCK];
 
 /// One cell of one shard.
 #[derive(Debug, Default)]
@@ -83,7 +81,7 @@ pub(crate) enum Undo {
 
 impl Shard {
     /// Applies a batch whose cells have been checked. The caller owns the shard.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(&self, epoch: &Ordered<u64>, changes: &[Change]) {
         // This load and the last store pair with a scan's store of the epoch and load of `done`:
         // either the scan sees a batch, or every batch that begins after it sees the new epoch.
@@ -95,7 +93,7 @@ impl Shard {
         }
         let (base, batch) = (self.base.load(Relaxed), done + STRIDE);
         for change in changes {
-            let (page, block, cell) = self.find(change.cell.index as usize);
+            let (page, block, cell) = self.find(change.cell);
             let (value, stamp) = (cell.latest.load(Relaxed), cell.stamp.load(Relaxed));
             if stamp <= base {
                 // The stamp publishes the saved value, and the commit publishes the marks.
@@ -127,15 +125,49 @@ impl Shard {
     /// Allocates whatever a batch over the first `len` cells would.
     pub(crate) fn reserve(&self, len: usize) {
         for index in (0..len).step_by(BLOCK) {
-            self.find(index);
+            self.find(CellId::new(0, index));
         }
     }
 
+    /// Visits each of the first `len` blocks that lies under marks above `floor`.
     #[inline]
-    fn find(&self, index: usize) -> (&Page, &Block, &Versions) {
-        let page = self.pages.get_or_default(index / BLOCK / PAGE);
-        let block = &page.blocks[index / BLOCK % PAGE];
-        (page, block, &block.cells.get_or_default()[index % BLOCK])
+    pub(crate) fn visit_marked(
+        &self,
+        len: usize,
+        floor: u64,
+        mut visit: impl FnMut(usize, &Cells),
+    ) {
+        // The load that gave the cut has made the marks of its batches visible.
+        let marked = move |mark: &Ordered<u64>| mark.load(Relaxed) > floor;
+        let mut visit_page = |number: usize, page: &Page| {
+            let blocks = page.blocks[..PAGE.min(len - number * PAGE)].iter().enumerate();
+            for (at, block) in blocks.filter(|(_, block)| marked(&block.mark)) {
+                if let Some(cells) = block.cells.get() {
+                    visit(number * PAGE + at, cells);
+                }
+            }
+        };
+        if marked(&self.first_page.mark) {
+            visit_page(0, &self.first_page);
+        }
+        let later = len.saturating_sub(1) / PAGE;
+        for (start, pages) in self.later_pages.segments(later) {
+            let pages = pages[..pages.len().min(later - start)].iter().enumerate();
+            for (at, page) in pages.filter(|(_, page)| marked(&page.mark)) {
+                visit_page(1 + start + at, page);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn find(&self, cell: CellId) -> (&Page, &Block, &Versions) {
+        let page = match cell.page as usize {
+            0 => &self.first_page,
+            page => self.later_pages.get_or_default(page - 1),
+        };
+        let offset = cell.offset as usize;
+        let block = &page.blocks[offset / BLOCK % PAGE];
+        (page, block, &block.cells.get_or_default()[offset % BLOCK])
     }
 }
 

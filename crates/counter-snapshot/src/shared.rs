@@ -7,9 +7,8 @@ use prims::limits::{self, MAX_CELLS};
 use prims::sync::Ordered;
 use prims::{CachePadded, Error};
 
-use crate::change::{CellId, Change};
+use crate::change::{CellId, Change, PAGE_CELLS};
 use crate::roster::Roster;
-use crate::shard::{BLOCK, PAGE};
 
 /// About what a cell takes in the scanner's totals (18), one shard and the scanner's copy of that.
 const CELL_BYTES: usize = 62;
@@ -45,7 +44,7 @@ impl Shared {
     /// Adds `count` cells, and returns the first.
     pub(crate) fn grow(&self, count: usize) -> Result<CellId, Error> {
         let first = self.len.try_update(|len| grown(len as usize, count).map(|len| len as u64))?;
-        Ok(CellId { object: self.id, index: first as u32 })
+        Ok(CellId::new(self.id, first as usize))
     }
 
     /// Panics if a cell belongs to another object.
@@ -66,8 +65,8 @@ fn grown(len: usize, count: usize) -> Result<usize, Error> {
     }
     // Cells get their memory in calls that cannot fail, so each new page asks in advance. It asks
     // for all cells, since it cannot tell which have been used yet.
-    if given / (PAGE * BLOCK) > len / (PAGE * BLOCK) {
-        std::hint::black_box(limits::with_capacity::<u8>((given + PAGE * BLOCK) * CELL_BYTES)?);
+    if given / PAGE_CELLS > len / PAGE_CELLS {
+        std::hint::black_box(limits::with_capacity::<u8>((given + PAGE_CELLS) * CELL_BYTES)?);
     }
     Ok(given)
 }

@@ -11,6 +11,7 @@ use crate::cell::{Counter, Counters, EXTREME_CELLS, Maximum, Minimum};
 use crate::change::Change;
 use crate::number::Number;
 use crate::scanner::{Ledger, Scanner};
+use crate::shard::Shard;
 use crate::shared::Shared;
 use crate::thread;
 use crate::writer::Writer;
@@ -87,24 +88,28 @@ impl Snapshot {
     /// # Panics
     ///
     /// If a cell belongs to another object. Nothing has changed then.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     #[doc(alias = "batch", alias = "transaction")]
     pub fn apply(&self, changes: &[Change]) {
         let shared = &*self.shared;
         shared.check(changes);
-        match thread::Number::borrow() {
-            Some(number) => {
-                shared.threads.get_or_create(number.get()).apply(&shared.epoch, changes);
-            }
-            None => self.apply_as_writer(changes),
+        // One call of `apply` for both cases, so that the changes need never be stored.
+        let number = thread::Number::borrow();
+        let shard = match &number {
+            Some(number) => shared.threads.get_or_create(number.get()),
+            None => self.borrow_shard(),
+        };
+        shard.apply(&shared.epoch, changes);
+        if number.is_none() {
+            shard.owned.give_back();
         }
     }
 
     #[cold]
-    fn apply_as_writer(&self, changes: &[Change]) {
+    fn borrow_shard(&self) -> &Shard {
         mark("borrowed a shard");
-        self.writer().apply(changes);
+        self.shared.writers.get_or_create(self.shared.writers.take_lowest())
     }
 
     /// Takes the first shard that no other writer holds, or allocates one. There is no limit.

@@ -2,8 +2,7 @@
 
 use std::mem;
 
-use crate::change::Kind;
-use crate::shard::BLOCK;
+use crate::change::{BLOCK, Kind};
 
 #[derive(Debug, Default)]
 pub(crate) struct Totals {

@@ -26,7 +26,7 @@ impl<'a> View<'a> {
     #[track_caller]
     pub fn get<C: Cell>(&self, cell: C) -> C::Value {
         cell.first().check(self.object);
-        cell.read(|id| self.totals.now(id.index as usize))
+        cell.read(|id| self.totals.now(id.index()))
     }
 
     /// How much a counter has changed since the object's previous scan, whichever scanner took that.
@@ -39,14 +39,14 @@ impl<'a> View<'a> {
     #[must_use]
     #[track_caller]
     pub fn delta<T: Number>(&self, counter: Counter<T>) -> T {
-        self.get(counter).minus(counter.read(|id| self.totals.before(id.index as usize)))
+        self.get(counter).minus(counter.read(|id| self.totals.before(id.index())))
     }
 
     /// The cells whose values differ from those at the object's previous scan: each once, in no
     /// particular order. Changes that cancel out do not count. It costs what changed.
     pub fn changed(&self) -> impl Iterator<Item = CellId> + use<'a> {
-        let first = CellId { object: self.object, index: 0 };
-        self.totals.changed().map(move |index| first.plus(index))
+        let object = self.object;
+        self.totals.changed().map(move |index| CellId::new(object, index))
     }
 }
 

@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::change::Change;
-use crate::flag;
 use crate::shard::Shard;
 use crate::shared::Shared;
 
@@ -20,8 +19,7 @@ pub struct Writer {
 
 impl Writer {
     pub(crate) fn new(shared: &Arc<Shared>) -> Self {
-        let index = flag::take_lowest(|index| &shared.writers.get_or_create(index).owned);
-        Self { shared: Arc::clone(shared), index }
+        Self { shared: Arc::clone(shared), index: shared.writers.take_lowest() }
     }
 
     /// Makes all the changes at one moment. A cell may appear more than once.
@@ -32,7 +30,7 @@ impl Writer {
     /// # Panics
     ///
     /// If a cell belongs to another object. Nothing has changed then.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn apply(&mut self, changes: &[Change]) {
         self.shared.check(changes);

@@ -29,7 +29,7 @@ fn a_scan_costs_what_changed() {
         writer.apply(&[cells.at(20_000 * round).add(1)]);
         let (changed, cost) = count(|| scanner.scan().changed().count());
         // The pages' marks, one page's blocks' marks, and one block.
-        assert!(changed == 1 && cost.steps() <= 4 + 6 + 2 * 128 + 33 + 2 * 16, "{cost:?}");
+        assert!(changed == 1 && cost.steps() <= 4 + 6 + 128 + 7 + 33 + 2 * 16, "{cost:?}");
     }
 }
 

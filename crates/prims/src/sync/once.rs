@@ -57,6 +57,17 @@ impl<T: Default + Send + Sync, const SEGMENTS: usize> Table<T, SEGMENTS> {
         Some(unsafe { first.add(offset).as_ref() })
     }
 
+    /// The allocated segments that begin below `len`, each with its first index. Each takes one step.
+    #[inline]
+    pub fn segments(&self, len: usize) -> impl Iterator<Item = (usize, &[T])> {
+        let wanted = (usize::BITS - len.leading_zeros()) as usize;
+        self.0.iter().take(wanted).enumerate().filter_map(|(segment, items)| {
+            let len = 1 << segment;
+            // SAFETY: a segment always has this length, and the items live as long as `self`.
+            Some((len - 1, unsafe { NonNull::slice_from_raw_parts(items.get()?, len).as_ref() }))
+        })
+    }
+
     /// The item at `index`, whose segment is allocated if need be. That takes a second step.
     ///
     /// # Panics
