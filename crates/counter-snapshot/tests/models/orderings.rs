@@ -1,4 +1,6 @@
 //! The shipped code with its real orderings. `mutants/counter-snapshot/` weakens each in turn.
+//!
+//! A batch of one change cannot be torn, so most of these have two.
 
 use testkit::Op::{Reopen, Scan};
 use testkit::model::weak_on;
@@ -9,7 +11,7 @@ use crate::{adapter, batch, race};
 #[test]
 fn one_batch() {
     let subject = adapter::batches();
-    let race = race(&subject, 1, &[&[batch(&[0], 2)]], 2).after(0, &[batch(&[0], 1)]);
+    let race = race(&subject, 2, &[&[batch(&[0, 1], 2)]], 2).after(0, &[batch(&[0], 1)]);
     weak_on(&subject, "one batch", &race, 3).assert_passed(&["read an old write", "undid a batch"]);
 }
 
@@ -17,9 +19,9 @@ fn one_batch() {
 #[test]
 fn two_batches() {
     let subject = adapter::batches();
-    let race = race(&subject, 1, &[&[batch(&[0], 2), batch(&[0], 4)]], 1);
+    let race = race(&subject, 2, &[&[batch(&[1, 0], 2), batch(&[1], 4)]], 1);
     let race = race.after(0, &[batch(&[0], 1)]);
-    weak_on(&subject, "two batches", &race, 3).assert_passed(&subject.paths);
+    weak_on(&subject, "two batches", &race, 2).assert_passed(&subject.paths);
 }
 
 /// The marks are low, so a scan that misses their rise loses a batch.
@@ -48,6 +50,7 @@ fn growth() {
 #[test]
 fn a_new_owner() {
     let subject = adapter::growing();
-    let race = race(&subject, 1, &[&[batch(&[0], 2), Reopen], &[batch(&[0], 4)]], 0);
-    weak_on(&subject, "a new owner", &race.after(0, &[batch(&[0], 1)]), 3);
+    let turns = [2, 4].map(|amount| [batch(&[0], amount), Reopen]);
+    let race = race(&subject, 1, &[&turns[0], &turns[1]], 0);
+    weak_on(&subject, "a new owner", &race.after(0, &[batch(&[0], 1), Reopen]), 3);
 }
