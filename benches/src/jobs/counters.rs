@@ -299,8 +299,8 @@ fn after_writes(time: Duration, mut write: impl FnMut(), mut scan: impl FnMut())
     vec![(Metric::Nanos, times[times.len() / 2].as_secs_f64() * 1e9)]
 }
 
-fn scanners(changed: usize) -> Vec<Contender> {
-    let cells = move || (0..MANY).step_by(MANY / changed);
+fn scanners(touched: usize) -> Vec<Contender> {
+    let cells = move || (0..MANY).step_by(MANY / touched);
     let write = move |shard: &Mutex<Vec<u64>>| {
         let mut shard = shard.lock();
         cells().for_each(|cell| shard[cell] += 1);
@@ -350,7 +350,9 @@ fn memory(cells: usize, most: usize) -> Job {
         let counters = snapshot.counters::<u64>(cells).expect(FITS);
         let changes: Vec<_> = counters.iter().map(|counter| counter.add(1)).collect();
         let mut writers = [(); WRITERS].map(|()| snapshot.writer());
-        writers.iter_mut().for_each(|writer| writer.apply(&changes));
+        for writer in &mut writers {
+            writer.apply(&changes);
+        }
         snapshot.scanner().expect("there is no other").scan();
         snapshot
     };

@@ -46,6 +46,7 @@ impl Mirror {
 
     /// Cuts the shard, and passes what changed since the previous cut on to the totals.
     pub(crate) fn catch_up(&mut self, shard: &Shard, scan: &mut Scan<'_>) {
+        // Pairs with the store in a turn, so that the cut is not below this base.
         let mut base = shard.base.load(Acquire);
         if base <= self.last {
             self.floor = base;
@@ -57,6 +58,7 @@ impl Mirror {
                 return;
             }
             self.collect(shard, cut, Undo::Batch, scan);
+            // Pairs with the commit, as the first load of `done` does.
             let done = shard.done.load(Acquire);
             if done == cut {
                 (self.last, self.floor) = (cut, base);
@@ -65,6 +67,7 @@ impl Mirror {
             mark("read again");
             cut = done;
         }
+        // Pairs with the store in a turn, which comes after that of its base.
         if shard.epoch.load(Acquire) == scan.epoch {
             mark("cut at the turn");
             base = shard.base.load(Acquire);

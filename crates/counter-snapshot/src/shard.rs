@@ -175,6 +175,7 @@ impl Versions {
     /// The cell's kind and its value at the batch `cut`, if a batch after `last` has touched it.
     #[inline]
     pub(crate) fn read(&self, last: u64, cut: u64, undo: Undo) -> Option<(Kind, u64)> {
+        // Each `Acquire` pairs with the store of the same field in `Shard::apply`.
         let latest = self.latest.load(Acquire);
         let stamp = self.stamp.load(Acquire);
         if stamp <= last {

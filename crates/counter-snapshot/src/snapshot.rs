@@ -92,15 +92,15 @@ impl Snapshot {
     #[track_caller]
     #[doc(alias = "batch", alias = "transaction")]
     pub fn apply(&self, changes: &[Change]) {
-        let shared = &*self.shared;
-        shared.check(changes);
+        let object = &*self.shared;
+        object.check(changes);
         // One call of `apply` for both cases, so that the changes need never be stored.
         let number = thread::Number::borrow();
         let shard = match &number {
-            Some(number) => shared.threads.get_or_create(number.get()),
+            Some(number) => object.threads.get_or_create(number.get()),
             None => self.borrow_shard(),
         };
-        shard.apply(&shared.epoch, changes);
+        shard.apply(&object.epoch, changes);
         if number.is_none() {
             shard.owned.give_back();
         }
