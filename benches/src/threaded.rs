@@ -101,11 +101,13 @@ pub fn run(work: Work, handles: Handles, cells: usize, time: Duration) -> Vec<Sa
     race.stop.store(true, Relaxed);
     let seconds = began.elapsed().as_secs_f64();
 
-    let writers: Vec<_> = writers.into_iter().map(|thread| join(thread).0).collect();
-    let total: u64 = writers.iter().map(|(done, _)| done).sum();
+    // All end before any handle is dropped: left-right's reader fails once its writer has gone.
+    let (writers, reader): (Vec<_>, _) =
+        (writers.into_iter().map(join).collect(), reader.map(join));
+    let total: u64 = writers.iter().map(|((done, _), _)| done).sum();
     let mut samples = vec![(Metric::Writes, total as f64 / seconds)];
-    samples.extend(reader.map(|thread| (Metric::Scans, join(thread).0 as f64 / seconds)));
-    if let Some(latencies) = &writers[0].1 {
+    samples.extend(reader.map(|(scans, _)| (Metric::Scans, scans as f64 / seconds)));
+    if let ((_, Some(latencies)), _) = &writers[0] {
         let quantiles =
             [(Metric::P50, 0.5), (Metric::P99, 0.99), (Metric::P999, 0.999), (Metric::Max, 1.0)];
         samples
@@ -138,7 +140,8 @@ pub fn rates(
     thread::sleep(time);
     race.stop.store(true, Relaxed);
     let seconds = began.elapsed().as_secs_f64();
-    [join(first).0, join(second).0].map(|done| done as f64 / seconds)
+    let (first, second) = (join(first), join(second));
+    [first.0, second.0].map(|done| done as f64 / seconds)
 }
 
 fn join<R>(thread: JoinHandle<R>) -> R {
@@ -163,4 +166,36 @@ fn paced(
         }
     }
     (latencies.len(), Some(latencies))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Weak;
+
+    use super::*;
+    use crate::subject::Reader;
+
+    struct Owner(Arc<()>);
+
+    impl Writer for Owner {
+        fn store(&mut self, _: usize, _: u64) {}
+    }
+
+    /// Each scan outlasts the race, and then needs the writer.
+    struct Slow(Weak<()>);
+
+    impl Reader for Slow {
+        fn scan(&mut self) -> u64 {
+            thread::sleep(Duration::from_millis(100));
+            self.0.upgrade().map(|_| 0).expect("the writer is alive")
+        }
+    }
+
+    #[test]
+    fn a_writer_outlives_a_slow_reader() {
+        let owner = Owner(Arc::default());
+        let reader = Box::new(Slow(Arc::downgrade(&owner.0)));
+        let handles = Handles { writers: vec![Box::new(owner)], reader };
+        assert_eq!(run(Work::Busy, handles, 64, Duration::from_millis(1)).len(), 2);
+    }
 }
