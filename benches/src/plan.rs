@@ -175,7 +175,7 @@ mod tests {
 
     #[test]
     fn the_default_run_has_both_rows_of_every_target() {
-        let args = Args::parse_from(["benches", "--out", ""]);
+        let args = Args::parse_from(["benches", "--out", "unused"]);
         let rows = |Planned { group, entrants }| {
             let names: Vec<_> = match entrants {
                 Entrants::Subjects(all) => all.iter().map(|one| one.name).collect(),
