@@ -12,8 +12,8 @@ use crate::{adapter, batch, race};
 const WRITER: usize = 0;
 const SCANNER: usize = 1;
 
-/// More than the steps of a batch or two, or of a scan of a cell or two.
-const STEPS: u64 = 40;
+/// More than the steps of three short batches, and twice those of a scan of two cells.
+const STEPS: u64 = 56;
 
 /// The writer has read the old epoch, so its batch will be a straggler.
 const STRAGGLE: Go = Until(WRITER, "read the epoch");
@@ -94,7 +94,7 @@ fn a_second_touch_in_a_batch_keeps_the_old_value() {
 #[test]
 fn a_second_batch_in_an_epoch_keeps_the_saved_value() {
     let subject = adapter::batches();
-    let race = pending(&subject, &[batch(&[0], 2), batch(&[0], 4)]);
+    let race = pending(&subject, &[batch(&[0, 1], 2), batch(&[0], 4)]);
     sweep(&subject, "an epoch of two batches", &race, overtaken_scan(&[]))
         .assert_passed(&["undid an epoch"]);
 }
@@ -111,12 +111,20 @@ fn undoing_a_straggler_keeps_the_batch_before_it() {
 #[test]
 fn a_scan_reads_again_if_the_straggler_commits() {
     let subject = adapter::batches();
-    let race = pending(&subject, &[batch(&[0], 2), batch(&[0], 4)]);
+    let race = pending(&subject, &[batch(&[0, 1], 2), batch(&[1], 4)]);
     sweep(&subject, "a straggler commits", &race, overtaken_scan(&[STRAGGLE])).assert_passed(&[
         "read again",
         "took a straggler",
         "cut at the turn",
     ]);
+}
+
+/// By then `done` may name a batch of the new epoch, to which no cell can be taken back.
+#[test]
+fn a_second_pass_cuts_at_the_turn() {
+    let subject = adapter::batches();
+    let race = pending(&subject, &[batch(&[0], 2), batch(&[0, 1], 4), batch(&[1], 8)]);
+    sweep(&subject, "the writer runs on", &race, overtaken_scan(&[STRAGGLE]));
 }
 
 /// Its cell is already marked, so it raises no mark. The next scan must look under the old ones,
