@@ -73,17 +73,23 @@ fn a_scan_is_helped_wherever_its_attempts_fail() {
 /// with zeros, as in print, would borrow the first kind, and accepting one new offer the second.
 #[test]
 fn a_scan_borrows_no_pair_from_before_its_call() {
-    let subject = crate::cramped_array();
-    let scenario = Scenario::new(&subject, 2, &[&[Scan], &ascent(Right)], &[&[Scan]]);
-    let fail = [Go::Until(2, "began an attempt"), Go::Ops(1, 1)];
-    let script = |stall| {
-        let opening = [Go::Steps(0, stall), Go::Ops(1, 1)];
-        [&opening[..], &fail.repeat(4), &[Go::Finish(0)], &fail.repeat(2), &[Go::Finish(2)]]
-            .concat()
-    };
-    let scenario = scenario.after(0, &[Scan, Scan]);
-    let tally = model::sweep(&subject, "stale offer", &scenario, (0..50).map(script));
-    assert_eq!(tally.marks["borrowed a pair"], 50);
+    // The updates that spoil an attempt, the failures before and after the late offer, and more
+    // steps than a scan takes.
+    let cases =
+        [(crate::cramped_array(), 1, [3, 3], 50), (blocks::unbounded_array(), 4, [1, 1], 200)];
+    for (subject, updates, [before, after], stalls) in cases {
+        let scenario = Scenario::new(&subject, 2, &[&[Scan], &ascent(Right)], &[&[Scan]]);
+        let fail = [Go::Until(2, "began an attempt"), Go::Ops(1, updates)];
+        let script = |stall| {
+            let opening = [Go::Steps(0, stall), Go::Ops(1, 1)];
+            let late =
+                [&fail.repeat(before)[..], &[Go::Until(2, "noted the offers"), Go::Finish(0)]];
+            [&opening[..], &late.concat(), &fail.repeat(after), &[Go::Finish(2)]].concat()
+        };
+        let scenario = scenario.after(0, &[Scan, Scan]);
+        let tally = model::sweep(&subject, "stale offer", &scenario, (0..stalls).map(script));
+        assert_eq!(tally.marks["borrowed a pair"], stalls);
+    }
 }
 
 /// Without line 5 neither update reaches the window, and a stalled scan can find the second alone.

@@ -1,9 +1,10 @@
 //! The races behind each correction to the paper, and the traps for an implementation.
 
+use rand::{RngExt, SeedableRng};
 use testkit::Op::{Reopen, Scan, ScanOf, Store};
 use testkit::model::Go::{Finish, Ops, Steps, Until};
-use testkit::model::{loom_on, script, shuttle_on, sleepers_in, sleepers_on, sweep};
-use testkit::{Op, Ret, Scenario};
+use testkit::model::{loom_on, script, shuttle_on, sleepers_in, sweep};
+use testkit::{Op, Ret, Rng, Scenario};
 
 use crate::{adapter, announcing, with_mailboxes, with_matrix};
 
@@ -162,7 +163,46 @@ fn one_helper_serves_scans_of_different_cells() {
         let stalls = (0..12).flat_map(|x| (0..12).flat_map(move |w| [(S, x, w), (S + 1, x, w)]));
         sweep(&subject, "two scans, one helper", &race, stalls.map(story))
             .assert_passed(&["took help"]);
-        sleepers_on(&subject, "two scans, one helper", &race, &[W], 2000);
+    }
+}
+
+/// A scan shows what a helper did for it only if it sees that helper twice, which random schedules
+/// seldom arrange. Here one of three scans always does, after two others have written at random
+/// points of the helper's passes.
+#[test]
+fn each_of_several_scans_gets_good_help() {
+    const SCANS: [[usize; 3]; 3] = [[0, 1, 2], [0, 3, 4], [0, 2, 3]];
+
+    let mut rng = Rng::seed_from_u64(testkit::seed());
+    for subject in announcing().into_iter().filter(|subject| subject.name.ends_with("<u64>")) {
+        let scans = SCANS.map(|cells| vec![ScanOf(cells.to_vec())]);
+        for (x, y) in [([1, 2, 3], [4, 3, 2]), ([2, 1, 4], [3, 4, 1]), ([3, 2, 2], [2, 3, 1])] {
+            let stores = |cells: [usize; 3], from| {
+                (from..).zip(cells).map(|(n, cell)| Store(cell, n)).collect()
+            };
+            let writers = [vec![Store(0, 1), Store(0, 2)], stores(x, 10), stores(y, 20)];
+            let race =
+                Scenario::of(&subject, subject.shape(5, 3, 3), [writers, scans.clone()].concat());
+            let story = |_| {
+                let slow = rng.random_range(3..6);
+                let mut lines = [3, 4, 5].map(|scanner| Until(scanner, "collected")).to_vec();
+                lines.extend([Until(W, "helping"), Until(slow, "collected")]);
+                // The helper's first two passes take ten steps.
+                for _ in 0..3 {
+                    let other = rng.random_range(1..=2);
+                    lines.extend([
+                        Steps(W, rng.random_range(0..=3)),
+                        Ops(other, rng.random_range(0..=2)),
+                    ]);
+                    lines.push(Steps(other, rng.random_range(0..=1)));
+                }
+                lines.extend([Ops(W, 1), Steps(W, 1), Finish(slow)]);
+                lines
+            };
+            let name = format!("three scans, stores to {x:?} and {y:?}");
+            let tally = sweep(&subject, &name, &race, (0..subject.scale(400)).map(story));
+            tally.assert_passed(&["took help", "relied on another helper"]);
+        }
     }
 }
 
