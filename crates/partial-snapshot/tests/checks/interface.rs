@@ -84,3 +84,13 @@ fn every_type_crosses_threads_and_prints() {
         "[Snapshot { len: 2, max_handles: 3 }, Writer { len: 2, .. }, Scanner { len: 2, .. }]";
     assert_eq!(format!("{all:?}"), printed);
 }
+
+/// The panic comes while the scanner's buffers are being made longer.
+#[test]
+fn a_scan_works_after_one_of_its_length_whose_first_index_was_bad() {
+    testkit::needs_wide_cas!();
+    let mut scanner = Snapshot::new([5_u64, 6, 7], 1).unwrap().scanner().unwrap();
+    let bad = std::panic::AssertUnwindSafe(|| scanner.scan(&[3, 0, 1]).len());
+    assert!(std::panic::catch_unwind(bad).is_err());
+    assert_eq!(scanner.scan(&[2, 0, 1]), [7, 5, 6]);
+}
