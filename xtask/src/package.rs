@@ -96,7 +96,8 @@ impl User<'_> {
         for name in packages {
             let archive = self.workspace.target.join(format!("package/{name}-{VERSION}.crate"));
             let home = self.home;
-            cmd!(self.shell, "tar -xzf {archive} -C {home}").quiet().run()?;
+            // With the archive's fixed times, cargo would take an earlier run's build for fresh.
+            cmd!(self.shell, "tar -xmzf {archive} -C {home}").quiet().run()?;
             for file in ["README.md", "LICENSE-MIT", "LICENSE-APACHE"] {
                 let present = home.join(format!("{name}-{VERSION}/{file}")).exists();
                 ensure!(present, "the package of {name} has no {file}");

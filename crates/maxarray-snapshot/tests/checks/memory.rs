@@ -10,7 +10,7 @@ use testkit::{alloc, exclusive};
 
 use crate::adapter;
 
-/// `rounds`, or fewer under valgrind.
+/// `rounds`, or fewer on a slow platform.
 fn shortened(rounds: usize) -> usize {
     adapter::tuned::<u64>().scale(rounds).min(rounds)
 }
@@ -27,7 +27,8 @@ fn peak(rounds: std::ops::Range<usize>, mut round: impl FnMut(usize), bytes: &mu
 /// Asserts that ten times `short` rounds peak no higher than `short` rounds, give or take a few of
 /// the reclaimer's batches. A leak of one byte per round is more than that.
 fn assert_flat(name: &str, short: usize, mut round: impl FnMut(usize)) {
-    let (short, bytes) = (shortened(short), &mut 0);
+    // Any fewer, and the rings would still be filling.
+    let (short, bytes) = (shortened(short).max(5000), &mut 0);
     let early = peak(0..short, &mut round, bytes);
     let late = peak(short..10 * short, &mut round, bytes);
     println!("{name}: {early} bytes in {short} rounds, and {late} in ten times as many");
