@@ -90,8 +90,9 @@ impl<T: Value, A: CSnapAlgorithm> CSnap<T, A> {
 
     /// As [`scan`](Self::scan), replacing the contents of `view` and reusing its capacity.
     ///
-    /// It pins the reclaimer. With `Tuned` it allocates a view only to share it with other scans
-    /// that are running, and it leaves alone each `Arc` that `view` has in the right place already.
+    /// It pins the reclaimer, whose upkeep allocates now and then. With `Tuned` it allocates a view only
+    /// to share it with other scans that are running, and it leaves alone each `Arc` that `view` has in
+    /// the right place already.
     pub fn scan_into(&self, view: &mut Vec<T>) {
         self.0.engine.scan(&self.0.live, view, &self.0.garbage);
     }
