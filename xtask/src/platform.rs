@@ -82,7 +82,10 @@ impl Platform {
         if self.cpu.is_some() || (foreign && env::var_os(variable("RUNNER")).is_none()) {
             let qemu = format!("qemu-{}", arch.replace("i686", "i386"));
             require(shell, &qemu, "qemu-user")?;
-            cargo = cargo.env(variable("RUNNER"), qemu).env(SLOWDOWN, "20");
+            // On x86, QEMU lets Arm's sequentially consistent load pass the store before it, which no
+            // real processor does. One core keeps them in order.
+            let runner = if arch == "aarch64" { on_one_core(shell, &qemu)? } else { qemu };
+            cargo = cargo.env(variable("RUNNER"), runner).env(SLOWDOWN, "20");
             cargo = cargo.envs(self.cpu.as_ref().map(|cpu| ("QEMU_CPU", cpu)));
             if foreign {
                 require(shell, &gcc, &gcc_package)?;
@@ -110,6 +113,15 @@ impl Sanitizer {
                 .env(SLOWDOWN, "20"),
         }
     }
+}
+
+/// `command`, kept to the first core that this process may use.
+fn on_one_core(shell: &Shell, command: &str) -> Result<String> {
+    require(shell, "taskset", "util-linux")?;
+    let status = shell.read_file("/proc/self/status")?;
+    let cores = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:"));
+    let first = cores.and_then(|cores| cores.trim().split([',', '-']).next());
+    Ok(format!("taskset --cpu-list {} {command}", first.context("no core is listed")?))
 }
 
 /// Fails unless `program` can be run.
