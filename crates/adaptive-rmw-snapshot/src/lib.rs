@@ -8,8 +8,8 @@
 //! # Trade-offs
 //!
 //! - **One operation changes one cell.** A click can fall between two operations of one thread,
-//!   though it never sees the second without the first. Derive totals from their parts, or keep
-//!   related fields in one cell with [`Inline`] or an `Arc`.
+//!   though it never sees the second without the first. Keep related fields in one cell, with
+//!   [`Inline`] or an `Arc`. For counters that change together, see the `counter-snapshot` crate.
 //! - Each cell keeps a few of its past values. It takes 96 bytes with two scanners, and
 //!   O(n log n) bytes with n.
 //! - The first operation on a cell after a click copies the cell, and so does the first observe.

@@ -2,7 +2,7 @@
 //!
 //! Each writer owns one cell, which holds a value of any size. A scan returns your function of a
 //! state that the cells really had: a minimum watermark, a leader, "all healthy". Writers compute
-//! the answer, so a scan costs about one atomic load, and neither side ever waits for the other.
+//! the answer, so a scan costs about one atomic load, whatever the writers do.
 //!
 //! For a minimum, a maximum or a sum of small values, see [`Fold`] first: its stores take O(log n)
 //! steps and never allocate. The rest of this page is about [`Snapshot`], which takes any function.

@@ -1,17 +1,16 @@
 //! Wait-free snapshots with one cell per writer, and scans that copy nothing.
 //!
 //! Each [`Writer`] owns one cell, of any type. Any number of [`Scanner`]s get a [`View`] of a state
-//! that the array really had, in constant time. A store takes O(log n) steps, and neither side ever
-//! waits for the other. Pick this crate when scans outnumber stores, and the array is too large to
+//! that the array really had, in constant time. A store takes O(log n) steps, whatever other
+//! threads do. Pick this crate when scans outnumber stores, and the array is too large to
 //! copy at each store.
 //!
 //! # Trade-offs
 //!
 //! - **One store changes one cell.** A scan can fall between two stores of one thread, though it
-//!   never sees the second without the first. Derive totals from their parts, or keep related
-//!   fields in one cell.
+//!   never sees the second without the first. Keep related fields in one cell.
 //! - A cell has one writer at a time. For counters that many threads add to, see the
-//!   `single-scanner` crate.
+//!   `counter-snapshot` crate. For stores that never allocate, see `buffered-snapshot`.
 //! - A view is a tree that shares its nodes with other views. Reading one cell of it takes O(log n)
 //!   time, and reading all of it is slower than reading a slice.
 //! - Stores allocate, and all operations use an epoch-based reclaimer. Neither is wait-free, and a

@@ -3,13 +3,13 @@
 //! Many threads write the cells of a [`Snapshot`]. A [`Scanner`] names some, and gets values that
 //! they really had together. A quiet scan of x cells reads each about twice and writes nothing
 //! shared, however large the array is. A scan that keeps being disturbed asks for help, and only
-//! the writers of its own cells give it. Nobody waits for anybody.
+//! the writers of its own cells give it. Scans and stores are wait-free.
 //!
 //! # Trade-offs
 //!
 //! - **One store changes one cell.** A scan can fall between two stores of one writer, though it
-//!   never sees the second without the first. Derive totals from their parts, or keep related
-//!   fields in one cell with [`Inline`] or an `Arc`.
+//!   never sees the second without the first. Keep related fields in one cell, with [`Inline`] or
+//!   an `Arc`.
 //! - A store that helps does the scan's reads for it. So long scans of busy cells slow their
 //!   writers down: to read everything often, see the `single-scanner` crate.
 //! - The only write is `store`, and the cells must be named before the scan. For `fetch_add`, or to

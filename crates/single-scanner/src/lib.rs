@@ -2,7 +2,7 @@
 //!
 //! Many threads write the cells. A scan returns a state that the array really had, and neither
 //! side ever waits for the other. A write costs about one atomic operation, and a scan about one
-//! pass of atomic loads.
+//! copy of the array.
 //!
 //! | Type | Scanners | Writers | Pick it for |
 //! |---|---|---|---|
@@ -12,8 +12,8 @@
 //! # Trade-offs
 //!
 //! - **One operation changes one cell.** A scan can fall between two operations of one writer,
-//!   though it never sees the second without the first. Derive totals from their parts, or keep
-//!   related fields in one cell with [`Inline`] or an `Arc`.
+//!   though it never sees the second without the first. Keep related fields in one cell, with
+//!   [`Inline`] or an `Arc`. For counters that change together, see the `counter-snapshot` crate.
 //! - A [`Snapshot`] sets aside a spare copy of the array for each writer, and two or three more.
 //! - A scan reads every cell. To read a few of many, see the `partial-snapshot` and
 //!   `adaptive-rmw-snapshot` crates.
