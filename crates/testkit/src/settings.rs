@@ -1,11 +1,7 @@
 //! What `cargo xtask` tells the tests, through the environment.
 
 use std::env;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use prims::register::Register;
-
-use crate::alloc;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The kit's generator, which gives the same numbers on every platform.
 pub type Rng = rand::rngs::Xoshiro256PlusPlus;
@@ -42,15 +38,6 @@ pub(crate) fn package() -> String {
 pub fn exclusive() -> MutexGuard<'static, ()> {
     static LOCK: Mutex<()> = Mutex::new(());
     let guard = LOCK.lock().unwrap_or_else(PoisonError::into_inner);
-    drain_collector();
     prims::reclaim();
     guard
-}
-
-/// Each thread that ends leaves a bag with the collector. Later pins clear those away, and allocate
-/// once for every 64, which a test that counts allocations would see.
-fn drain_collector() {
-    let register = Register::new(Arc::new(()));
-    let pins = || (0..4096).for_each(|_| drop(register.load()));
-    while alloc::measure(pins).1.allocations > 0 {}
 }

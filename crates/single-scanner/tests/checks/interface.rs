@@ -63,14 +63,20 @@ fn scan_into_takes_a_buffer_of_any_length_and_contents() {
 fn a_lone_csnap_scan_allocates_only_its_result() {
     testkit::needs_wide_cas!();
     let _alone = testkit::exclusive();
+    // Pins allocate nothing, except that under ThreadSanitizer one in every 128 does.
+    let of_1024 = |call: &mut dyn FnMut()| measure(|| (0..1024).for_each(|_| call())).1.allocations;
+    let pointer = CSnap::new([Arc::new(0)]).unwrap();
+    let pins = of_1024(&mut || drop(pointer.load(0)));
+    assert!(pins <= 8, "{pins}");
     for len in [16, 1000] {
         let cells = CSnap::new(0..len).unwrap();
         let mut view = cells.scan();
-        for _ in 0..1000 {
+        let mut reusing = || {
             cells.fetch_add(3, 1);
-            assert_eq!(measure(|| cells.scan_into(&mut view)).1.allocations, 0);
-            assert_eq!(measure(|| cells.scan()).1.allocations, 1);
-        }
+            cells.scan_into(&mut view);
+        };
+        assert_eq!(of_1024(&mut reusing), pins);
+        assert_eq!(of_1024(&mut || drop(cells.scan())), pins + 1024);
     }
 }
 
