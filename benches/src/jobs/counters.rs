@@ -8,16 +8,15 @@ use std::sync::Barrier;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
-use std::time::{Duration, Instant};
 
 use counter_snapshot::{Change, Counter, Counters, Snapshot};
 use metrics_exporter_prometheus::PrometheusBuilder;
 use parking_lot::Mutex;
 
 use super::job::Goal::{self, AtMost, Beats};
-use super::job::{Contender, Job, JobTarget, per_call};
+use super::job::{Contender, Job, JobTarget, after_writes, per_call};
 use crate::alloc;
-use crate::results::{Metric, Sample};
+use crate::results::Metric;
 use crate::subject::Role;
 use crate::subjects::MUTEX;
 
@@ -28,7 +27,7 @@ const PLAIN: &str = "plain counters per thread";
 const MUTEX_EACH: &str = "Mutex per thread";
 const LIBRARIES: [&str; 3] = ["prometheus", "prometheus-client", "metrics"];
 
-const BOUNDS: [f64; 11] = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0];
+pub const BOUNDS: [f64; 11] = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0];
 const BUCKETS: usize = BOUNDS.len() + 1;
 const MANY: usize = 65_536;
 
@@ -283,20 +282,6 @@ fn observers(threads: usize) -> Vec<Contender> {
             |histogram, turn| histogram.record(seconds(turn)),
         ),
     ]
-}
-
-/// The median time of `scan`, each after a `write` that is not timed.
-fn after_writes(time: Duration, mut write: impl FnMut(), mut scan: impl FnMut()) -> Vec<Sample> {
-    let (began, mut times) = (Instant::now(), Vec::new());
-    // The first scan allocates.
-    while times.len() < 3 || began.elapsed() < time {
-        write();
-        let start = Instant::now();
-        scan();
-        times.push(start.elapsed());
-    }
-    times.sort_unstable();
-    vec![(Metric::Nanos, times[times.len() / 2].as_secs_f64() * 1e9)]
 }
 
 fn scanners(touched: usize) -> Vec<Contender> {

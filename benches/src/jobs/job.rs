@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::results::{Metric, Sample};
+use crate::results::{Metric, Sample, Spread};
 use crate::subject::Role;
 
 /// One table of the report. Its contenders run in turn, for several rounds.
@@ -73,4 +73,20 @@ pub fn per_call(time: Duration, mut operation: impl FnMut(usize)) -> Sample {
     }
     times.sort_by(f64::total_cmp);
     (Metric::Nanos, times[times.len() / 2])
+}
+
+/// The median time of `read`, each after a `write` that is not timed. The first only warms up.
+pub fn after_writes(
+    time: Duration,
+    mut write: impl FnMut(),
+    mut read: impl FnMut(),
+) -> Vec<Sample> {
+    let (began, mut times) = (Instant::now(), Vec::new());
+    while times.len() < 4 || began.elapsed() < time {
+        write();
+        let start = Instant::now();
+        read();
+        times.push(start.elapsed().as_secs_f64() * 1e9);
+    }
+    vec![(Metric::Nanos, Spread::of(times.into_iter().skip(1)).median)]
 }

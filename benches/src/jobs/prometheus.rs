@@ -1,7 +1,7 @@
 //! prometheus-snapshot, beside prometheus-client's own metrics and the same batches written by hand.
 
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use counter_snapshot::{Counter, Counters, Snapshot};
 use prometheus_snapshot::Metrics;
@@ -9,15 +9,14 @@ use prometheus_snapshot::prometheus_client::encoding::text::encode;
 use prometheus_snapshot::prometheus_client::metrics::{counter, family, gauge, histogram};
 use prometheus_snapshot::prometheus_client::registry::Registry;
 
-use super::job::{Contender, Goal, Job, JobTarget, per_call};
-use crate::results::{Metric, Sample, Spread};
+use super::counters::BOUNDS;
+use super::job::{Contender, Goal, Job, JobTarget, after_writes, per_call};
+use crate::results::{Metric, Sample};
 use crate::subject::Role;
 
 const OURS: &str = "prometheus-snapshot";
 const BY_HAND: &str = "counter-snapshot by hand";
 const CLIENT: &str = "prometheus-client";
-
-const BOUNDS: [f64; 11] = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0];
 
 /// How many label sets a look-up chooses among.
 const KNOWN: usize = 256;
@@ -203,15 +202,11 @@ fn scrape(series: usize) -> Job {
     Job { cells: series, targets: at_most(1.3, CLIENT), ..job }
 }
 
-/// The median time of scrapes, each after `change`, which is not timed. The first only warms up.
+/// Times scrapes into one buffer, each after `change`.
 fn scrapes(time: Duration, registry: &Registry, change: impl Fn()) -> Vec<Sample> {
-    let (began, mut page, mut times) = (Instant::now(), String::new(), Vec::new());
-    while times.len() < 4 || began.elapsed() < time {
-        change();
+    let mut page = String::new();
+    after_writes(time, change, || {
         page.clear();
-        let start = Instant::now();
         encode(&mut page, registry).unwrap();
-        times.push(start.elapsed().as_secs_f64() * 1e9);
-    }
-    vec![(Metric::Nanos, Spread::of(times.into_iter().skip(1)).median)]
+    })
 }
