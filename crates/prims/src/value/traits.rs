@@ -130,7 +130,7 @@ macro_rules! floats {
         plain!([] $float);
 
         impl Number for $float {
-            const ADD_WORD: Option<fn(Self, Self) -> Self> = Some(|a, b| a + b);
+            const ADD_WORD: Option<fn(Self, Self) -> Self> = Some(Self::plus_word);
             const SUB_WORD: Option<fn(Self, Self) -> Self> = Some(|a, b| a - b);
 
             #[inline]
