@@ -2,9 +2,9 @@
 //! crates at once.
 
 #[cfg(doctest)]
-#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../../README.md")]
 struct Readme;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/choosing.md")]
+#[doc = include_str!("../../../docs/choosing.md")]
 struct Choosing;
