@@ -8,6 +8,7 @@ mod package;
 mod platform;
 mod prometheus;
 mod scratch;
+mod semver;
 mod table;
 mod test;
 mod workspace;
@@ -30,7 +31,7 @@ enum Task {
     Bench(bench::Args),
     /// Package the crates, and run a program that uses each alone from outside the checkout
     Package(package::Args),
-    /// Apply each wrong version in mutants/ to a copy, and see that the quick checks catch it
+    /// Apply each wrong version in xtask/mutants to a copy, and see that the quick checks catch it
     Mutants(mutants::Args),
 }
 
@@ -66,6 +67,10 @@ mod tests {
             "model-check prims --deep --seed 2 --only loom",
             "bench busy u64 --full --threads 2",
             "package partial",
+            "test --sanitizer thread --target i686-unknown-linux-gnu",
+            "test --cpu Nehalem",
+            "test --prometheus",
+            "mutants prims counter --deep --seed 2 --timeout 60",
         ] {
             assert!(
                 Task::try_parse_from(["xtask"].into_iter().chain(line.split(' '))).is_ok(),

@@ -1,18 +1,19 @@
-//! `cargo xtask mutants`: the quick checks must catch each wrong version in `mutants/`.
+//! `cargo xtask mutants`: the quick checks must catch each wrong version in `xtask/mutants/`.
 //!
-//! A wrong version is a file `mutants/CRATE/NAME.patch`: a sentence on what is wrong, a line
+//! A wrong version is a file `CRATE/NAME.patch` there: a sentence on what is wrong, a line
 //! `Caught by: checks FILTER` or `Caught by: models FILTER`, a blank line, and a `git diff -U1`.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use xshell::Shell;
 
 use crate::models::Search;
 use crate::scratch::{Build, Outcome, Scratch, git_apply};
 use crate::table;
 use crate::workspace::Workspace;
+
+const FOLDER: &str = "xtask/mutants";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -27,11 +28,11 @@ pub struct Args {
 }
 
 pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
-    let mut mutants = Mutant::all(&workspace.shell, &workspace.root)?;
+    let mut mutants = Mutant::all(workspace)?;
     mutants.retain(|mutant| {
         args.filters.is_empty() || args.filters.iter().any(|filter| mutant.name.contains(filter))
     });
-    ensure!(!mutants.is_empty(), "no patch in mutants/ matches the filter");
+    ensure!(!mutants.is_empty(), "no patch in {FOLDER} matches the filter");
     let scratch = Scratch::open(workspace, args.search, Duration::from_secs(args.timeout))?;
 
     let (mut rows, mut missed) = (Vec::new(), 0);
@@ -87,11 +88,11 @@ struct Mutant {
 
 impl Mutant {
     /// In the order of their names.
-    fn all(shell: &Shell, root: &Path) -> Result<Vec<Self>> {
-        let mut all = Vec::new();
-        for folder in shell.read_dir(root.join("mutants"))? {
-            let package = folder.file_name().unwrap_or_default().display().to_string();
-            for patch in shell.read_dir(&folder)? {
+    fn all(workspace: &Workspace) -> Result<Vec<Self>> {
+        let (shell, mut all) = (&workspace.shell, Vec::new());
+        for package in workspace.folders(FOLDER)? {
+            let files = shell.read_dir(workspace.root.join(FOLDER).join(&package))?;
+            for patch in files.into_iter().filter(|file| is_patch(file)) {
                 let name = format!("{package}/{}", patch.file_stem().unwrap_or_default().display());
                 let aimed = Tests::named_in(&shell.read_file(&patch)?).context(name.clone())?;
                 all.push(Self { name, package: package.clone(), patch, aimed });
@@ -129,14 +130,31 @@ impl Mutant {
     }
 }
 
+/// macOS keeps a file's attributes in `._NAME` on some file systems.
+fn is_patch(file: &Path) -> bool {
+    let hidden = file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    !hidden && file.extension().is_some_and(|extension| extension == "patch")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::workspace::tests::checkout;
+
+    #[test]
+    fn only_patches_are_taken_for_mutants() {
+        let files = [".DS_Store", "a/.DS_Store", "a/._b.patch", "a/b.patch", "a/b.patch.orig"];
+        let files = files.map(|file| format!("{FOLDER}/{file}"));
+        let (workspace, _folder) =
+            checkout(&files.each_ref().map(String::as_str), "Caught by: checks c\r\n");
+        let found = Mutant::all(&workspace).unwrap();
+        assert_eq!(found.iter().map(|mutant| &mutant.name).collect::<Vec<_>>(), ["a/b"]);
+    }
 
     #[test]
     fn every_patch_still_applies() {
         let workspace = Workspace::open().unwrap();
-        let mutants = Mutant::all(&workspace.shell, &workspace.root).unwrap();
+        let mutants = Mutant::all(&workspace).unwrap();
         assert!(!mutants.is_empty());
         let stale =
             |mutant: &&Mutant| git_apply(&workspace.root, &mutant.patch, &["--check"]).is_err();

@@ -37,6 +37,7 @@ const FOR_PROMETHEUS: &[&str] = &[
     "parking_lot_core",
     "scopeguard",
     "smallvec",
+    "windows-link",
 ];
 
 /// The crates of ours that `name` is built on.
@@ -64,7 +65,7 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
             let patches = foundations(name).iter().map(|&it| format!("{it} = {}", folder(it)));
             let patch = format!("[patch.crates-io]\n{}", patches.collect::<Vec<_>>().join("\n"));
             user.try_out(name, "the packaged files", &format!("{}\n{patch}", folder(name)))?;
-            let url = format!("file://{}", user.home.join("git").display());
+            let url = file_url(&user.home.join("git"));
             user.try_out(name, "a git URL", &format!("{{ git = '{url}' }}"))?;
             misuse::check(name, |program| user.refusal(program))?;
         }
@@ -73,6 +74,17 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
 }
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// The first block of Rust in a page, whichever line endings it has.
+fn first_sample(page: &str) -> Option<String> {
+    let mut lines = page.lines();
+    lines.find(|&line| line == "```rust")?;
+    Some(lines.take_while(|&line| line != "```").collect::<Vec<_>>().join("\n"))
+}
+
+fn file_url(path: &Path) -> String {
+    format!("file:///{}", path.display().to_string().replace('\\', "/").trim_start_matches('/'))
+}
 
 /// Somebody outside the checkout.
 struct User<'a> {
@@ -98,9 +110,13 @@ impl User<'_> {
             let home = self.home;
             // With the archive's fixed times, cargo would take an earlier run's build for fresh.
             cmd!(self.shell, "tar -xmzf {archive} -C {home}").quiet().run()?;
-            for file in ["README.md", "LICENSE-MIT", "LICENSE-APACHE"] {
-                let present = home.join(format!("{name}-{VERSION}/{file}")).exists();
-                ensure!(present, "the package of {name} has no {file}");
+            let package = home.join(format!("{name}-{VERSION}"));
+            ensure!(package.join("README.md").exists(), "the package of {name} has no README.md");
+            // Each crate has copies, since some checkouts turn a link into a file that holds its path.
+            for licence in ["LICENSE-MIT", "LICENSE-APACHE"] {
+                let packaged = self.shell.read_file(package.join(licence))?;
+                let whole = packaged.lines().eq(self.workspace.shell.read_file(licence)?.lines());
+                ensure!(whole, "{licence} in the package of {name} differs from the project's");
             }
         }
         Ok(())
@@ -124,8 +140,8 @@ impl User<'_> {
         eprintln!("{name}, from {from}");
         let Self { workspace, shell, home } = self;
         let readme = shell.read_file(home.join(format!("{name}-{VERSION}/README.md")))?;
-        let sample = readme.split("```rust\n").nth(1).and_then(|rest| rest.split("```").next());
-        let sample = sample.with_context(|| format!("the README of {name} has no sample"))?;
+        let sample =
+            first_sample(&readme).with_context(|| format!("the README of {name} has no sample"))?;
         let project = home.join("user");
         let manifest = "[package]\nname = 'user'\nedition = '2024'\n[workspace]\n[dependencies]";
         shell.write_file(project.join("Cargo.toml"), format!("{manifest}\n{name} = {source}\n"))?;
@@ -153,5 +169,24 @@ impl User<'_> {
             cmd!(self.shell, "cargo build --quiet --color never").ignore_status().output()?;
         ensure!(!build.status.success(), "this should not compile:\n{program}");
         Ok(String::from_utf8(build.stderr)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sample_is_found_with_either_line_ending() {
+        let page = "Text\n```sh\nls\n```\n```rust\na\nb\n```\n```rust\nc\n```\n";
+        assert_eq!(first_sample(page).unwrap(), "a\nb");
+        assert_eq!(first_sample(&page.replace('\n', "\r\n")).unwrap(), "a\nb");
+        assert_eq!(first_sample("```sh\nls\n```\n"), None);
+    }
+
+    #[test]
+    fn a_windows_path_makes_a_url_too() {
+        assert_eq!(file_url(Path::new("/a/git")), "file:///a/git");
+        assert_eq!(file_url(Path::new(r"C:\a\git")), "file:///C:/a/git");
     }
 }

@@ -5,7 +5,7 @@ use anyhow::Result;
 use crate::models::{self, Search};
 use crate::package;
 use crate::platform::Platform;
-use crate::workspace::{MODEL_FLAG, Workspace, stage};
+use crate::workspace::{MODEL_FLAG, PROGRAMS, Workspace, stage};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -19,6 +19,9 @@ pub struct Args {
     /// Run only a real Prometheus server, scraping prometheus-snapshot's example under load
     #[arg(long, conflicts_with = "Platform")]
     prometheus: bool,
+    /// Run only cargo-semver-checks, against the last release
+    #[arg(long, conflicts_with_all = ["Platform", "prometheus"])]
+    semver: bool,
 }
 
 pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
@@ -26,6 +29,9 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
         return crate::prometheus::run(workspace);
     }
     let crates = workspace.crates(args.filter.as_deref())?;
+    if args.semver {
+        return crate::semver::run(workspace, &crates);
+    }
     let tests = |packages| args.search.configure(workspace.cargo("test", packages));
     if args.platform.is_chosen() {
         let checks = args.platform.configure(&workspace.shell, tests(&crates))?;
@@ -35,7 +41,7 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
 
     let mut packages = crates.clone();
     if args.filter.is_none() {
-        packages.extend(["acceptance", "benches", "demo", "xtask"].map(str::to_owned));
+        packages.extend(PROGRAMS.map(str::to_owned));
     }
     let clippy =
         || workspace.cargo("clippy", &packages).args(["--all-targets", "--", "--deny=warnings"]);

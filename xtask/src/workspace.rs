@@ -1,12 +1,15 @@
 //! The checkout, its crates, and cargo.
 
+use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
-use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use xshell::{Cmd, Shell};
+
+/// The packages that use the libraries, and have no `checks` or `models` of their own.
+pub const PROGRAMS: [&str; 4] = ["acceptance", "benches", "demo", "xtask"];
 
 pub struct Workspace {
     pub shell: Shell,
@@ -25,20 +28,24 @@ impl Workspace {
         Ok(Self { shell, root, target })
     }
 
-    /// The crates whose names contain `filter`, or all of them.
+    /// The libraries whose names contain `filter`, or all of them.
     pub fn crates(&self, filter: Option<&str>) -> Result<Vec<String>> {
-        let mut all = Vec::new();
-        for entry in fs::read_dir(self.root.join("crates"))? {
-            all.push(entry?.file_name().to_string_lossy().into_owned());
-        }
-        all.sort();
+        let mut all = self.folders("crates")?;
+        all.retain(|name| !PROGRAMS.contains(&name.as_str()));
         let filter = filter.unwrap_or_default().replace('_', "-");
         let matching: Vec<_> = all.iter().filter(|name| name.contains(&filter)).cloned().collect();
         ensure!(!matching.is_empty(), "no crate matches `{filter}`; there are {}", all.join(", "));
         Ok(matching)
     }
 
-    /// Those of them that implement a paper.
+    /// The names of the folders in `parent`, sorted. File managers and editors leave other things there.
+    pub fn folders(&self, parent: &str) -> Result<Vec<String>> {
+        let folders = self.shell.read_dir(parent)?.into_iter().filter(|path| path.is_dir());
+        let names = folders.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned()));
+        Ok(names.filter(|name| !name.starts_with('.')).collect())
+    }
+
+    /// The libraries that match `filter` and offer a snapshot.
     pub fn algorithms(&self, filter: Option<&str>) -> Result<Vec<String>> {
         let mut crates = self.crates(filter)?;
         crates.retain(|name| !matches!(name.as_str(), "prims" | "testkit"));
@@ -88,4 +95,31 @@ where
     let result = work().with_context(|| format!("{name} failed"))?;
     eprintln!("==> {name}: done in {:.0?}", start.elapsed());
     Ok(result)
+}
+
+#[cfg(test)]
+pub mod tests {
+    use xshell::TempDir;
+
+    use super::*;
+
+    /// A checkout that has only these files, each with `contents`.
+    pub fn checkout(files: &[&str], contents: &str) -> (Workspace, TempDir) {
+        let shell = Shell::new().unwrap();
+        let folder = shell.create_temp_dir().unwrap();
+        let root = folder.path().to_owned();
+        shell.change_dir(&root);
+        for file in files {
+            shell.write_file(file, contents).unwrap();
+        }
+        (Workspace { shell, target: root.join("target"), root }, folder)
+    }
+
+    #[test]
+    fn only_the_libraries_are_taken_for_crates() {
+        let files = [".DS_Store", "Thumbs.db", ".idea/a", "demo/Cargo.toml", "prims/Cargo.toml"];
+        let files = files.map(|file| format!("crates/{file}"));
+        let (workspace, _folder) = checkout(&files.each_ref().map(String::as_str), "");
+        assert_eq!(workspace.crates(None).unwrap(), ["prims"]);
+    }
 }

@@ -1,4 +1,4 @@
-//! The shipped code with its real orderings. `mutants/counter-snapshot/` weakens each in turn.
+//! The shipped code with its real orderings. A wrong version weakens each in turn.
 //!
 //! A batch of one change cannot be torn, so most of these have two.
 

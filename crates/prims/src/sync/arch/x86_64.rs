@@ -83,18 +83,16 @@ impl WideLoads {
         if !self.vector || words.as_ptr().addr() % 16 != 0 {
             return false;
         }
-        // Copies 32 bytes at each offset of `$pairs`, and 16 at each of `$before` and `$after`.
+        // Copies 32 bytes at each offset `$at`, and 16 at each of `$before` and `$after`.
         macro_rules! copy {
-            ([$($before:literal)?], $pairs:literal, [$($after:literal)?]) => {
+            ([$($before:literal)?], [$($at:literal)*], [$($after:literal)?]) => {
                 asm!(
                     $(concat!("vmovdqa xmm0, xmmword ptr [{words} + ", $before, "]"),
                     concat!("vmovups xmmword ptr [{target} + ", $before, "], xmm0"),)?
-                    concat!(".irp at, ", $pairs),
-                    r"vmovdqa xmm0, xmmword ptr [{words} + \at]",
-                    r"vmovdqa xmm1, xmmword ptr [{words} + \at + 16]",
+                    $(concat!("vmovdqa xmm0, xmmword ptr [{words} + ", $at, "]"),
+                    concat!("vmovdqa xmm1, xmmword ptr [{words} + ", $at, " + 16]"),
                     "vinsertf128 ymm0, ymm0, xmm1, 1",
-                    r"vmovups ymmword ptr [{target} + \at], ymm0",
-                    ".endr",
+                    concat!("vmovups ymmword ptr [{target} + ", $at, "], ymm0"),)*
                     $(concat!("vmovdqa xmm0, xmmword ptr [{words} + ", $after, "]"),
                     concat!("vmovups xmmword ptr [{target} + ", $after, "], xmm0"),)?
                     "vzeroupper",
@@ -115,9 +113,9 @@ impl WideLoads {
         unsafe {
             // A store that straddles two cache lines takes twice as long.
             if target.addr() % 32 == 16 {
-                copy!([0], "16,48,80,112,144,176,208,240,272,304,336,368,400,432,464", [496]);
+                copy!([0], [16 48 80 112 144 176 208 240 272 304 336 368 400 432 464], [496]);
             } else {
-                copy!([], "0,32,64,96,128,160,192,224,256,288,320,352,384,416,448,480", []);
+                copy!([], [0 32 64 96 128 160 192 224 256 288 320 352 384 416 448 480], []);
             }
         }
         true
