@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use f_snapshot::algorithm::{Algorithm, BoundedFlags, Tuned};
-use f_snapshot::{Error, Scanner, Snapshot, Value, Writer};
+use f_snapshot::{Error, Fold, Inline, Number, Scanner, Snapshot, Value, Writer, combine};
 
-use crate::common::{handle, marker};
+use crate::common::{auto_traits, handle, marker, panics, signatures, unwind_safe};
 
 fn generic<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm>(
     [old, new]: [T; 2],
@@ -40,5 +40,79 @@ fn the_default() -> Result<(), Error> {
     writer.store(5);
     assert_eq!(scanner.scan(), 7);
     handle(&(sum, writer, scanner));
+    Ok(())
+}
+
+// Since the second release.
+
+fn unwind_safe_with<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm>(
+    cells: &Snapshot<T, D, A>,
+) -> Result<(usize, bool), Error> {
+    fn safe(_: &(impl std::panic::UnwindSafe + std::panic::RefUnwindSafe)) {}
+    let scanner = cells.scanner()?;
+    let size = (scanner.len(), scanner.is_empty());
+    safe(&(cells.clone(), cells.writer(0)?, scanner));
+    Ok(size)
+}
+
+#[test]
+fn unwind_safety_and_optional_answers() -> Result<(), Error> {
+    let found = |cells: &[u8]| cells.iter().copied().find(|&cell| cell > 0).map(Arc::new);
+    assert_eq!(generic([0, 1], found, Tuned)?, Some(Arc::new(1)));
+    assert_eq!(generic([0, 0], found, BoundedFlags)?, None);
+    macro_rules! each {
+        ($($marker:expr),*) => {$(
+            let cells = Snapshot::with_algorithm([0, 1], 1, found, $marker)?;
+            assert_eq!(unwind_safe_with(&cells)?, (2, false));
+            unwind_safe(&(cells.writer(0)?, cells.scanner()?, cells));
+        )*};
+    }
+    each!(Tuned, BoundedFlags);
+    Ok(())
+}
+
+fn fold<T: Value + Copy>(
+    [old, new]: [T; 2],
+    combine: impl Fn(T, T) -> T + Send + Sync + 'static,
+) -> Result<T, Error> {
+    signatures! {
+        Fold::store => fn(&Fold<T>, usize, T);
+        Fold::scan => fn(&Fold<T>) -> T;
+        Fold::len => fn(&Fold<T>) -> usize;
+        Fold::is_empty => fn(&Fold<T>) -> bool;
+    }
+    let cells: Fold<T> = Fold::new((0..20).map(|_| old), combine)?;
+    cells.clone().store(19, new);
+    assert_eq!((cells.len(), cells.is_empty()), (20, false));
+    assert!(panics(|| cells.store(20, new)));
+    handle(&cells);
+    unwind_safe(&cells);
+    Ok(cells.scan())
+}
+
+fn sum<T: Number>(values: [T; 2]) -> Result<T, Error> {
+    fold(values, combine::Sum)
+}
+
+fn extremes<T: Number + PartialOrd>(values: [T; 2]) -> Result<Vec<T>, Error> {
+    Ok(vec![fold(values, combine::Min)?, fold(values, combine::Max::<T>)?])
+}
+
+#[test]
+fn folds() -> Result<(), Error> {
+    assert_eq!((sum([1, 5])?, sum([1_u8, 255])?, sum([0.5, 1.0])?), (24, 18, 10.5));
+    assert_eq!(extremes([3, -4])?, [-4, 3]);
+    assert_eq!(extremes([f32::NAN, 2.0])?, [2.0, 2.0]);
+    assert!(fold([false, true], |a, b| a | b)?);
+    // The first argument comes from the lower cells.
+    assert_eq!(fold([[1_u8; 2], [2; 2]].map(Inline), |a, b| Inline([a[0], b[1]]))?.0, [1, 2]);
+    assert_eq!((combine::Min(1, 2), combine::Max(1, 2), combine::Sum(1, 2)), (1, 2, 3));
+
+    // The type of the literals is left to inference.
+    let least = Fold::new([4, 2], combine::Min)?;
+    assert_eq!(least.scan(), 2);
+    auto_traits(&least);
+    let empty = Fold::<u8>::new([], combine::Sum);
+    assert!(matches!(empty, Err(Error::TooSmall { given: 0, limit: 1, .. })));
     Ok(())
 }

@@ -93,3 +93,18 @@ fn max_arrays() -> Result<(), Error> {
     assert_eq!(HashSet::from([(side, pair), (side, pair)]).len(), 1);
     Ok(())
 }
+
+// Since the second release.
+
+fn backwards<T>(view: &View<T>) -> Vec<&T> {
+    view.iter().rev().collect()
+}
+
+#[test]
+fn a_view_from_either_end() -> Result<(), Error> {
+    let view = Snapshot::new([1, 2, 3])?.scanner().scan();
+    assert_eq!(backwards(&view), [&3, &2, &1]);
+    let mut iter = view.iter();
+    assert_eq!((iter.next_back(), iter.next(), iter.len()), (Some(&3), Some(&1), 1));
+    Ok(())
+}

@@ -46,3 +46,17 @@ fn the_default() -> Result<(), Error> {
     assert!(scanner.scan(&[0])[0] > 0.5);
     Ok(())
 }
+
+// Since the second release.
+
+#[test]
+fn optional_cells() -> Result<(), Error> {
+    macro_rules! each {
+        ($($marker:expr),*) => {$(
+            generic([None, Some(Arc::new(1))], $marker)?;
+            generic([Some(Arc::new(1)), None], $marker)?;
+        )*};
+    }
+    each!(Tuned, ReadWrite, PerComponent, LlSc, Full);
+    Ok(())
+}

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use ::prims::{Error, Inline, Integer, NoUninit, Value};
+use ::prims::{Bits, Error, Inline, Integer, NoUninit, Number, Value};
 
 use crate::common::{handle, unwind_safe};
 
@@ -94,4 +94,27 @@ re_exports! {
     partial_snapshot "partial_snapshot::bytemuck",
     adaptive_rmw_snapshot "adaptive_rmw_snapshot::bytemuck",
     f_snapshot "f_snapshot::bytemuck"
+}
+
+// Since the second release.
+
+/// What each trait implies, under the name that each crate gives it.
+#[test]
+fn numbers_and_bits() {
+    fn number<T: Number>(number: T) -> [impl ::f_snapshot::Number; 2] {
+        value(&number);
+        [number, number]
+    }
+    fn bits<T: Bits>(bits: T) -> [impl ::single_scanner::Bits; 2] {
+        value(&bits);
+        [bits, bits]
+    }
+    fn both<T: Integer>(
+        integer: T,
+    ) -> impl ::single_scanner::Number + ::adaptive_rmw_snapshot::Number + ::adaptive_rmw_snapshot::Bits
+    {
+        integer
+    }
+    let _ = (number(0_f32), number(0_f64), number(both(0_u8)), bits(true), bits(both(0_i64)));
+    value(&Some(Arc::new(String::new())));
 }

@@ -3,10 +3,10 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use single_scanner::algorithm::{Algorithm, Rt, RtOpt, TOpt, Tuned};
-use single_scanner::{CSnap, Error, Integer, Scanner, Snapshot, Value, Writer};
+use single_scanner::algorithm::{Algorithm, CSnapAlgorithm, Clearing, Rt, RtOpt, TOpt, Tuned};
+use single_scanner::{Bits, CSnap, Error, Integer, Number, Scanner, Snapshot, Value, Writer};
 
-use crate::common::{cell_operations, handle, marker, unwind_safe};
+use crate::common::{cell_operations, handle, later_operations, marker, unwind_safe};
 
 fn generic<T: Integer + From<u8> + PartialEq + Debug, A: Algorithm>(
     algorithm: A,
@@ -69,5 +69,55 @@ fn csnap() -> Result<(), Error> {
     assert_eq!((view, cells.len(), cells.is_empty()), (vec![2], 1, false));
     handle(&cells);
     unwind_safe(&(cells, CSnap::new([Arc::new(1)])?));
+    Ok(())
+}
+
+// Since the second release.
+
+#[test]
+fn updates_floats_and_options() -> Result<(), Error> {
+    later_operations!(
+        Algorithm,
+        Writer<T, A>,
+        |value, algorithm| Snapshot::with_algorithm([value], 1, algorithm)?.writer()?,
+        Tuned, TOpt, Rt, RtOpt::default()
+    );
+    later_operations!(
+        CSnapAlgorithm,
+        CSnap<T, A>,
+        |value, algorithm| CSnap::with_algorithm([value], algorithm)?,
+        Tuned, Clearing
+    );
+
+    // The type of the literals is left to inference.
+    let cells = Snapshot::new([0.5], 1)?;
+    cells.writer()?.fetch_add(0, 1.0);
+    cells.writer()?.update(0, |value| value * 2.0);
+    assert_eq!(cells.scanner()?.scan(), [3.0]);
+    let cells = Snapshot::new([None, Some(Arc::new(1))], 1)?;
+    assert_eq!(cells.scanner()?.scan(), [None, Some(Arc::new(1))]);
+    Ok(())
+}
+
+fn csnap_with<T: Value, A: CSnapAlgorithm>(value: T) -> Result<Vec<T>, Error> {
+    let algorithm = A::default();
+    let cells: CSnap<T, A> = CSnap::with_algorithm([value], algorithm)?;
+    let mut view: Vec<T> = cells.clone().scan();
+    let () = cells.scan_into(&mut view);
+    assert_eq!((cells.len(), cells.is_empty()), (1, false));
+    handle(&(cells, algorithm));
+    Ok(view)
+}
+
+#[test]
+fn every_csnap_marker() -> Result<(), Error> {
+    assert_eq!((csnap_with::<_, Tuned>(1)?, csnap_with::<_, Clearing>(2)?), (vec![1], vec![2]));
+    let cells = CSnap::with_algorithm([1_i32], marker(Clearing))?;
+    cell_operations!(cells, i32);
+    // Operations need only a shared reference.
+    assert_eq!(CSnap::update(&cells, 0, |value| value + 1), 2);
+    assert_eq!(CSnap::try_update(&cells, 0, |_| None), Err(3));
+    let default: CSnap<u8> = CSnap::with_algorithm([1], Tuned)?;
+    unwind_safe(&(cells, default, Clearing));
     Ok(())
 }
