@@ -22,7 +22,7 @@ use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use prims::sync::mark;
-use prims::{Error, Garbage, Guard, List, Value, Word, limits};
+use prims::{Error, Garbage, Guard, NoAbortVec, Value, Word, limits};
 
 use crate::algorithm::RecordAfterWrite;
 use crate::clicks::Clicks;
@@ -39,7 +39,7 @@ const PHASES: usize = 6;
 pub struct Recorder<C: Component> {
     clicks: Clicks,
     /// The paper's `O`.
-    live: List<C>,
+    live: NoAbortVec<C>,
     /// For each cell, the record in the making if there is one, tagged with the number of the last
     /// record begun (`lastUpdate`).
     drafts: Table<Option<Arc<Draft<C::State>>>>,

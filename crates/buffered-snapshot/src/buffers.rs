@@ -11,13 +11,13 @@ use std::sync::Arc;
 
 use prims::register::Register;
 use prims::slots::{Lease, Slots};
-use prims::{CachePadded, Error, InTurn, limits};
+use prims::{CachePadded, Error, NoAbort, limits};
 
 use crate::protocol::{BUFFERS, Held, Holdings, Roles};
 
 /// Room for a value, on cache lines of its own. The `UnsafeCell` also keeps `T` invariant.
 #[repr(align(64))]
-pub(crate) struct Buffer<T>(UnsafeCell<InTurn<T>>);
+pub(crate) struct Buffer<T>(UnsafeCell<NoAbort<T>>);
 
 // SAFETY: the protocol gives a buffer to its writer alone, who may be on any thread (`Send`), or
 // else shares it between the writer and the scanner (`Sync`).
@@ -28,7 +28,7 @@ impl<T: RefUnwindSafe> RefUnwindSafe for Buffer<T> {}
 
 impl<T> Buffer<T> {
     pub(crate) fn new(value: T) -> Self {
-        Self(UnsafeCell::new(InTurn::new(value)))
+        Self(UnsafeCell::new(NoAbort::new(value)))
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {
@@ -72,7 +72,7 @@ impl<T> Cells<T> {
     }
 
     #[inline]
-    fn buffer(&self, cell: usize, buffer: usize) -> *mut InTurn<T> {
+    fn buffer(&self, cell: usize, buffer: usize) -> *mut NoAbort<T> {
         self.buffers[cell * BUFFERS + buffer].0.get()
     }
 }

@@ -7,7 +7,7 @@ use std::thread;
 
 use prims::limits::{self, MAX_HANDLES};
 use prims::slots::{Lease, Slots};
-use prims::{Error, InTurn, Value};
+use prims::{Error, NoAbort, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::engine::{Build, Engine, Function};
@@ -26,7 +26,7 @@ pub struct Snapshot<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = T
 
 struct Shared<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> {
     engine: A::Engine<T, D>,
-    function: InTurn<Box<Function<T, D>>>,
+    function: NoAbort<Box<Function<T, D>>>,
     writers: Slots<CellState<T, D, A>>,
     scanners: Slots<()>,
 }
@@ -93,7 +93,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
         };
         Ok(Self(Arc::new(Shared {
             engine: Engine::new(&cells, answer, max_scanners)?,
-            function: InTurn::new(Box::new(function)),
+            function: NoAbort::new(Box::new(function)),
             writers: Slots::new("writer", cells.len(), state)?,
             scanners: Slots::new("scanner", max_scanners, |_| Ok(()))?,
         })))

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 use prims::register::{Register, TaggedRegister, WideCas};
 use prims::sync::mark;
-use prims::{CachePadded, Error, Garbage, Guard, InTurn, Value, limits};
+use prims::{CachePadded, Error, Garbage, Guard, NoAbort, Value, limits};
 
 use crate::algorithm::Tuned;
 use crate::engine::{Build, Engine, Function};
@@ -38,7 +38,7 @@ pub struct DoubleRefresh<T: Send + Sync + 'static, D: Value> {
 
 /// A scanner's last answer.
 pub struct Cached<D> {
-    answer: InTurn<D>,
+    answer: NoAbort<D>,
     /// The answer stands for as long as `changed` holds this.
     valid_at: u64,
 }
@@ -154,6 +154,6 @@ impl<T: Clone + Send + Sync + 'static, D: Value> DoubleRefresh<T, D> {
             mark("a change is pending");
         }
         // A pending change will land without a further sign. The lower version never matches.
-        Cached { answer: InTurn::new(current.value.get()), valid_at: changed.min(current.tag) }
+        Cached { answer: NoAbort::new(current.value.get()), valid_at: changed.min(current.tag) }
     }
 }

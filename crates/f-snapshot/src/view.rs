@@ -2,25 +2,25 @@
 
 use std::sync::Arc;
 
-use prims::{Error, InTurn, List, limits};
+use prims::{Error, NoAbort, NoAbortVec, limits};
 
 /// One stored value. It never changes.
 pub struct Entry<T> {
     /// Differs between any two entries of one cell.
     version: u64,
-    value: InTurn<T>,
+    value: NoAbort<T>,
 }
 
 impl<T> Entry<T> {
     pub fn new(version: u64, value: T) -> Arc<Self> {
-        Arc::new(Self { version, value: InTurn::new(value) })
+        Arc::new(Self { version, value: NoAbort::new(value) })
     }
 }
 
 /// Clones of the cells as a writer last saw them, side by side as the function wants them.
 pub struct View<T> {
     /// Has room for every cell, and fills up during the first store.
-    values: List<T>,
+    values: NoAbortVec<T>,
     /// The version of each of `values`, or `TORN`.
     versions: Vec<u64>,
 }

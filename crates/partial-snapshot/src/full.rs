@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use prims::sync::mark;
-use prims::{Error, Garbage, Guard, List, Value, limits};
+use prims::{Error, Garbage, Guard, NoAbortVec, Value, limits};
 
 use crate::collect::Collect;
 use crate::engine::Engine;
-use crate::post::{Shelf, hurry_if_long};
+use crate::post::{Shelf, note_if_long};
 use crate::table::Table;
 
 pub struct AlwaysHelp<T: Value> {
@@ -20,7 +20,7 @@ pub struct AlwaysHelp<T: Value> {
 
 impl<T: Value> AlwaysHelp<T> {
     /// Lines 01 to 13.
-    fn scan_all(&self, table: &Table<T>, guard: &Guard) -> Arc<List<T>> {
+    fn scan_all(&self, table: &Table<T>, guard: &Guard) -> Arc<NoAbortVec<T>> {
         let cells: Vec<usize> = (0..table.len()).collect();
         match Collect::first(table, &cells, guard).settle() {
             Ok(values) => Arc::new(values.into()),
@@ -41,7 +41,7 @@ impl<T: Value> Engine<T> for AlwaysHelp<T> {
     fn help(&self, table: &Table<T>, writer: usize, _: usize, garbage: &Garbage) {
         let guard = &Guard::new(garbage);
         self.help[writer].store_under(Some(self.scan_all(table, guard)), guard);
-        hurry_if_long(table.len(), guard);
+        note_if_long(table.len(), guard);
     }
 
     fn scan(&self, table: &Table<T>, _: usize, cells: &[usize], guard: &Guard) -> Vec<T> {

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use prims::limits::{self, MAX_HANDLES};
-use prims::register::{Link, LlSc, Register, WideCas};
+use prims::register::{Linked, LlScRegister, Register, WideCas};
 use prims::sync::mark;
-use prims::{Error, Guard, List, Value};
+use prims::{Error, Guard, NoAbortVec, Value};
 
 pub trait Post<T: Value>: Sized + Send + Sync + 'static {
     const MAX_HANDLES: usize;
@@ -44,12 +44,12 @@ pub trait Post<T: Value>: Sized + Send + Sync + 'static {
 }
 
 /// A register for a list, which starts with none.
-pub type Shelf<T> = Register<Option<Arc<List<T>>>>;
+pub type Shelf<T> = Register<Option<Arc<NoAbortVec<T>>>>;
 
 /// Long lists must not wait in the garbage for a hundred more of their kind.
-pub fn hurry_if_long(len: usize, guard: &Guard) {
+pub fn note_if_long(len: usize, guard: &Guard) {
     if len >= 1024 {
-        guard.hurry();
+        guard.note_large();
     }
 }
 
@@ -81,7 +81,7 @@ impl<T: Value> Post<T> for Matrix<T> {
 
     fn ask(&self, scanner: usize, cells: &[usize], guard: &Guard) {
         self.requests[scanner].store_under(Some(Arc::new(cells.to_vec().into())), guard);
-        hurry_if_long(cells.len(), guard);
+        note_if_long(cells.len(), guard);
     }
 
     fn request<'a>(&'a self, scanner: usize, guard: &'a Guard) -> Option<(&'a [usize], ())> {
@@ -91,7 +91,7 @@ impl<T: Value> Post<T> for Matrix<T> {
     fn deliver(&self, helper: usize, scanner: usize, (): (), values: Vec<T>, guard: &Guard) {
         let len = values.len();
         self.help(helper, scanner).store_under(Some(Arc::new(values.into())), guard);
-        hurry_if_long(len, guard);
+        note_if_long(len, guard);
     }
 
     /// If the scan is over, the entry may be empty or of any length. Nobody will take it then.
@@ -111,30 +111,30 @@ impl<T: Value> Post<T> for Matrix<T> {
 /// One LL/SC register per scanner (`ANNHELP`), as in Figures 5 and 6.
 ///
 /// It holds a request only during a scan. The first help replaces that, and any later SC fails.
-pub struct Mailboxes<T: Value>(Box<[LlSc<Contents<T>>]>);
+pub struct Mailboxes<T: Value>(Box<[LlScRegister<Contents<T>>]>);
 
 type Contents<T> = Option<Arc<Mail<T>>>;
 
 pub enum Mail<T> {
     Request(Vec<usize>),
-    Help(List<T>),
+    Help(NoAbortVec<T>),
 }
 
 impl<T: Value> Post<T> for Mailboxes<T> {
     const MAX_HANDLES: usize = MAX_HANDLES;
 
-    type Ticket<'a> = Link<'a, Contents<T>>;
+    type Ticket<'a> = Linked<'a, Contents<T>>;
 
     fn new(handles: usize) -> Result<Self, Error> {
         let wide = WideCas::detect()?;
-        limits::array(handles, |_| LlSc::new(None, wide)).map(Self)
+        limits::array(handles, |_| LlScRegister::new(None, wide)).map(Self)
     }
 
     fn ask(&self, scanner: usize, cells: &[usize], guard: &Guard) {
         let request = Some(Arc::new(Mail::Request(cells.to_vec())));
         let posted = self.0[scanner].load_linked(guard).store_conditional(request, guard);
         assert!(posted, "between scans nobody else can write a mailbox");
-        hurry_if_long(cells.len(), guard);
+        note_if_long(cells.len(), guard);
     }
 
     fn withdraw(&self, scanner: usize, guard: &Guard) {
@@ -160,7 +160,7 @@ impl<T: Value> Post<T> for Mailboxes<T> {
         if !link.store_conditional(Some(Arc::new(Mail::Help(values.into()))), guard) {
             mark("help came too late");
         }
-        hurry_if_long(len, guard);
+        note_if_long(len, guard);
     }
 
     fn receive<'a>(&'a self, _: usize, scanner: usize, guard: &'a Guard) -> Option<&'a [T]> {

@@ -1,7 +1,7 @@
 //! A scan's tries on its own, before it announces itself. They are `Tuned`'s, not the paper's.
 
 use prims::sync::mark;
-use prims::{Garbage, Guard, List, Value};
+use prims::{Garbage, Guard, NoAbortVec, Value};
 
 use crate::table::{Stamp, Table};
 
@@ -18,7 +18,7 @@ use crate::table::{Stamp, Table};
 pub fn try_scan<T: Value>(
     table: &Table<T>,
     cells: impl ExactSizeIterator<Item = usize> + Clone,
-    view: &mut List<T>,
+    view: &mut NoAbortVec<T>,
     stamps: &mut Vec<Stamp>,
     garbage: &Garbage,
 ) -> bool {
@@ -48,7 +48,7 @@ pub fn try_scan<T: Value>(
 fn resize<T: Value>(
     table: &Table<T>,
     mut cells: impl ExactSizeIterator<Item = usize>,
-    view: &mut List<T>,
+    view: &mut NoAbortVec<T>,
     stamps: &mut Vec<Stamp>,
     garbage: &Garbage,
 ) {

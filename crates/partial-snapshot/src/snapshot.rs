@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use prims::limits::{self, MAX_CELLS};
 use prims::slots::{Lease, Slots};
-use prims::{Error, Garbage, Guard, List, Value};
+use prims::{Error, Garbage, Guard, NoAbortVec, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::engine::Engine;
@@ -91,7 +91,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
     /// As for [`writer`](Self::writer).
     pub fn scanner(&self) -> Result<Scanner<T, A>, Error> {
         let (slot, shared) = (self.0.slots.claim()?, Arc::clone(&self.0));
-        Ok(Scanner { slot, shared, view: List::default(), stamps: Vec::new() })
+        Ok(Scanner { slot, shared, view: NoAbortVec::default(), stamps: Vec::new() })
     }
 
     /// The most writers and scanners that can exist at once.
@@ -143,7 +143,7 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
 pub struct Scanner<T: Value, A: Algorithm = Tuned> {
     slot: Lease<Stamp>,
     shared: Arc<Shared<T, A>>,
-    view: List<T>,
+    view: NoAbortVec<T>,
     /// Scratch for the quick tries.
     stamps: Vec<Stamp>,
 }
@@ -191,7 +191,7 @@ impl<T: Value, A: Algorithm> Shared<T, A> {
         &self,
         scanner: usize,
         cells: impl Iterator<Item = usize> + Clone,
-        view: &mut List<T>,
+        view: &mut NoAbortVec<T>,
     ) {
         let Self { table, engine, garbage, .. } = self;
         let guard = &Guard::new(garbage);

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use crate::error::Error;
 use crate::limits;
-use crate::reclaim::drop_in_turn;
+use crate::reclaim::drop_without_abort;
 use crate::register::Register;
 
 /// A fixed number of identities, each with private state `S` that outlives its holders.
@@ -34,7 +34,7 @@ impl<S> Slot<S> {
 
 impl<S> Drop for Slot<S> {
     fn drop(&mut self) {
-        drop_in_turn(self.parked.get_mut().take());
+        drop_without_abort(self.parked.get_mut().take());
     }
 }
 

@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 use prims::register::{Register, Tagged, TaggedRegister, WideCas};
 use prims::sync::mark;
-use prims::{CachePadded, Error, Garbage, Guard, List, Value, limits};
+use prims::{CachePadded, Error, Garbage, Guard, NoAbortVec, Value, limits};
 
 use crate::algorithm::Clearing;
 use crate::engine::{BuildJoint, JointEngine};
@@ -29,7 +29,7 @@ pub struct Phases<T: Value> {
     row: Box<[TaggedRegister<T::SpareWord>]>,
     /// The latest view, which is empty before the first scan, and the current phase (`seq`). A
     /// [`Stage`] that is done means that the view is this phase's (`grab` is false).
-    latest: CachePadded<TaggedRegister<Arc<List<T>>>>,
+    latest: CachePadded<TaggedRegister<Arc<NoAbortVec<T>>>>,
 }
 
 /// A tag: a phase of 63 bits, compared only for equality, and whether its one write is done.
@@ -89,7 +89,7 @@ impl<T: Value> JointEngine<T> for Phases<T> {
         let guard = &Guard::new(garbage);
         self.finish_phase(live, guard);
         view.extend(self.latest.peek(guard).value.record().iter().map(T::copy_word));
-        guard.hurry();
+        guard.note_large();
     }
 }
 
@@ -118,7 +118,7 @@ impl<T: Value> Phases<T> {
     }
 
     /// Reads each live cell and then its entry (`take_view`).
-    fn read(&self, live: &[Register<T>], guard: &Guard) -> List<T> {
+    fn read(&self, live: &[Register<T>], guard: &Guard) -> NoAbortVec<T> {
         let read = |(cell, entry): (&Register<T>, &TaggedRegister<T::SpareWord>)| {
             let current = cell.peek(guard);
             let Tagged { value, tag } = entry.peek(guard);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use prims::limits::{self, MAX_CELLS};
 use prims::register::{Register, WideCas};
-use prims::{Error, Garbage, Guard, List, Value};
+use prims::{Error, Garbage, Guard, NoAbortVec, Value};
 
 use crate::algorithm::{CSnapAlgorithm, Tuned};
 use crate::engine::JointEngine;
@@ -70,7 +70,7 @@ impl<T: Value, A: CSnapAlgorithm> CSnap<T, A> {
     ) -> Result<Self, Error> {
         const { T::FITS_WORD };
         let wide = WideCas::detect()?;
-        let cells = List::from(limits::collect_cells(initial, MAX_CELLS)?);
+        let cells = NoAbortVec::from(limits::collect_cells(initial, MAX_CELLS)?);
         Ok(Self(Arc::new(Shared {
             engine: algorithm.build_joint(&cells, wide)?,
             live: limits::array(cells.len(), |index| Register::new(cells[index].copy_word()))?,

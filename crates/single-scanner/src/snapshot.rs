@@ -6,7 +6,7 @@ use std::sync::Arc;
 use prims::limits::{self, MAX_CELLS, MAX_HANDLES};
 use prims::register::Register;
 use prims::slots::{Lease, Slots};
-use prims::{Error, Garbage, Guard, List, Value};
+use prims::{Error, Garbage, Guard, NoAbortVec, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::engine::{Build, Engine};
@@ -45,7 +45,7 @@ struct Shared<T: Value, A: Algorithm> {
 struct ScannerState<T: Value, A: Algorithm> {
     engine: <A::Engine<T> as Engine<T>>::Scanner,
     /// Has room for every cell. It is full while there is a scanner, and holds no `Arc` otherwise.
-    view: List<T>,
+    view: NoAbortVec<T>,
 }
 
 impl<T: Value> Snapshot<T> {
@@ -74,7 +74,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
     ) -> Result<Self, Error> {
         const { T::FITS_WORD };
         limits::check_count("max_writers", max_writers, MAX_HANDLES)?;
-        let mut view = List::from(limits::collect_cells(initial, MAX_CELLS)?);
+        let mut view = NoAbortVec::from(limits::collect_cells(initial, MAX_CELLS)?);
         let (engine, scanner) = algorithm.build(&view, max_writers)?;
         let live = limits::array(view.len(), |index| Register::new(view[index].copy_word()))?;
         if T::COUNTED_WORD {

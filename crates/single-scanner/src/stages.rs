@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use prims::register::{BLOCK, Register, Tagged, TaggedRegister, WideCas, copy_blocks};
 use prims::sync::mark;
-use prims::{CachePadded, Error, Garbage, Guard, List, Peek, Value, limits};
+use prims::{CachePadded, Error, Garbage, Guard, NoAbortVec, Peek, Value, limits};
 
 use crate::algorithm::Tuned;
 use crate::engine::{BuildJoint, JointEngine};
@@ -27,10 +27,10 @@ use crate::engine::{BuildJoint, JointEngine};
 /// writers left over from earlier stages, only one can change that register in this stage.
 const ATTEMPTS: usize = 2;
 
-/// A smaller view takes less memory than hurrying the reclaimer does.
+/// A smaller view takes less memory than closing a grace period for it does.
 const LARGE_VIEW: usize = 256;
 
-type Published<T> = Option<Arc<List<T>>>;
+type Published<T> = Option<Arc<NoAbortVec<T>>>;
 
 pub struct Stages<T: Value> {
     /// The stage, and the view of the last one to close if it left any.
@@ -181,7 +181,7 @@ impl<T: Value> Stages<T> {
         let closed = self.latest.replace(open, published, open.tag + 1, guard);
         mark(if closed { "closed a stage" } else { "lost the race to close" });
         if open.value.record().is_some() && view.len() >= LARGE_VIEW {
-            guard.hurry();
+            guard.note_large();
         }
         closed
     }

@@ -47,7 +47,7 @@ impl<T: Value> Engine<T> for FreshRows<T> {
         let row: Row<T> = Arc::new(view.iter().map(Entry::new).collect());
         let guard = &Guard::new(garbage);
         self.current.store_under(Arc::clone(&row), guard);
-        guard.hurry();
+        guard.note_large();
         mark("published");
         row::read(&row, live, view, guard);
     }

@@ -20,7 +20,7 @@ mod search;
 
 use prims::register::{Register, Tagged, TaggedRegister};
 use prims::sync::mark;
-use prims::{Error, Garbage, Guard, InTurn, Value, Word, limits};
+use prims::{Error, Garbage, Guard, NoAbort, Value, Word, limits};
 
 use self::search::{Newest, Searches};
 use crate::algorithm::Tuned;
@@ -44,7 +44,7 @@ pub struct CopyBeforeWrite<C: Component> {
 /// Aligned so that a cell of one word never straddles two cache lines.
 #[repr(align(32))]
 struct Cell<C> {
-    live: InTurn<C>,
+    live: NoAbort<C>,
     /// A stamp that `newest` has had. It spares the quiet path a 128-bit load, which is a function
     /// call on x86-64 and a write on some processors. A race can set it back, which only sends the
     /// next operation the long way.
@@ -67,7 +67,7 @@ impl Build for Tuned {
         let searches = Searches::new(&blanks, plan)?;
         let mut cells = limits::with_capacity(live.len())?;
         cells.extend(live.into_iter().map(|live| Cell {
-            live: InTurn::new(live),
+            live: NoAbort::new(live),
             covered: Register::new(0),
             newest: TaggedRegister::new(0, 0, plan.wide),
         }));

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 use prims::register::Register;
 use prims::sync::mark;
-use prims::{Error, Guard, List, limits};
+use prims::{Error, Guard, NoAbortVec, limits};
 
 /// A cell's value, and how many updates the cell has had.
 #[derive(Clone)]
@@ -30,7 +30,7 @@ pub struct Counted<V> {
 }
 
 /// One value for each cell.
-pub type Cells<V> = Arc<List<Counted<V>>>;
+pub type Cells<V> = Arc<NoAbortVec<Counted<V>>>;
 
 /// Every caller owns a cell. `V`'s `Clone` must not panic.
 pub struct RoundSnapshot<V: Send + Sync + 'static> {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use prims::limits::{self, MAX_CELLS};
 use prims::register::Register;
-use prims::{Error, InTurn, Value};
+use prims::{Error, NoAbort, Value};
 
 use self::tree::Tree;
 
@@ -99,7 +99,7 @@ type Store<T> = dyn Fn(&Tree<T>, usize, T) + Send + Sync;
 
 struct Shared<T: Value + Copy> {
     tree: Tree<T>,
-    store: InTurn<Box<Store<T>>>,
+    store: NoAbort<Box<Store<T>>>,
 }
 
 impl<T: Value + Copy> Fold<T> {
@@ -123,7 +123,7 @@ impl<T: Value + Copy> Fold<T> {
         limits::check_count("the number of cells", cells.len(), MAX_CELLS)?;
         let tree = Tree::new(cells.into_boxed_slice(), &combine)?;
         let store = move |tree: &Tree<T>, index, value| tree.store(index, value, &combine);
-        Ok(Self(Arc::new(Shared { tree, store: InTurn::new(Box::new(store)) })))
+        Ok(Self(Arc::new(Shared { tree, store: NoAbort::new(Box::new(store)) })))
     }
 
     /// Sets cell `index`. It takes at most 22 steps for each of ⌈log₈ n⌉ levels, or for one if n is

@@ -46,7 +46,7 @@ pub struct Identity;
 
 impl Function for Identity {
     type Cell = Tracked;
-    type Answer = Arc<prims::List<Tracked>>;
+    type Answer = Arc<prims::NoAbortVec<Tracked>>;
     const NAME: &'static str = "identity";
     const READS: Reads = Reads::Whole;
 

@@ -179,7 +179,7 @@ impl Unbounded {
             Bounded::new(self.window_bits)
         });
         if created && self.window_bits >= LARGE_WINDOW {
-            guard.hurry();
+            guard.note_large();
         }
         window.inspect_err(|_| mark("the window was gone")).ok()
     }

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::error::Error;
-use crate::reclaim::{Garbage, Guard, InTurn};
-use crate::register::{self, WideCas};
+use crate::reclaim::{Garbage, Guard, NoAbort};
+use crate::register::{LlScRegister, WideCas};
 use crate::value::Value;
 
 /// A register with load-linked and store-conditional. Each takes one step.
@@ -31,7 +31,7 @@ use crate::value::Value;
 /// ```
 #[doc(alias = "LL/SC")]
 pub struct LlSc<T: Value> {
-    register: register::LlSc<T>,
+    register: LlScRegister<T>,
     garbage: Garbage,
 }
 
@@ -43,7 +43,7 @@ impl<T: Value> LlSc<T> {
     /// [`Error::NoWideCas`].
     pub fn new(value: T) -> Result<Self, Error> {
         const { T::FITS_WORD };
-        let register = register::LlSc::new(value, WideCas::detect()?);
+        let register = LlScRegister::new(value, WideCas::detect()?);
         Ok(Self { register, garbage: Garbage::new() })
     }
 
@@ -54,14 +54,14 @@ impl<T: Value> LlSc<T> {
     pub fn load_linked(&self) -> Link<'_, T> {
         let guard = Guard::new(&self.garbage);
         let link = self.register.load_linked(&guard);
-        Link { owner: self, value: InTurn::new(link.value().get()), version: link.version() }
+        Link { owner: self, value: NoAbort::new(link.value().get()), version: link.version() }
     }
 }
 
 /// The result of [`LlSc::load_linked`]: the value, and the right to one store.
 pub struct Link<'a, T: Value> {
     owner: &'a LlSc<T>,
-    value: InTurn<T>,
+    value: NoAbort<T>,
     version: u64,
 }
 

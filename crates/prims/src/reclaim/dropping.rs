@@ -17,7 +17,7 @@ pub fn drop_quietly<T>(value: T) {
 
 /// Drops one of many values. The first panic among them unwinds, and a second would abort.
 #[inline]
-pub(crate) fn drop_in_turn<T>(value: T) {
+pub(crate) fn drop_without_abort<T>(value: T) {
     if mem::needs_drop::<T>() && thread::panicking() {
         drop_quietly(value);
     }
@@ -25,11 +25,11 @@ pub(crate) fn drop_in_turn<T>(value: T) {
 
 /// A user's value, whose destructor may panic while another panic unwinds.
 ///
-/// Whatever of a user's an object or a handle owns is in a register, a [`List`] or one of these.
+/// A value of a user's is kept in a register, a [`NoAbortVec`] or one of these.
 #[derive(Debug, Default)]
-pub struct InTurn<T>(ManuallyDrop<T>);
+pub struct NoAbort<T>(ManuallyDrop<T>);
 
-impl<T> InTurn<T> {
+impl<T> NoAbort<T> {
     /// Wraps `value`.
     #[inline]
     pub fn new(value: T) -> Self {
@@ -37,15 +37,15 @@ impl<T> InTurn<T> {
     }
 }
 
-impl<T> Drop for InTurn<T> {
+impl<T> Drop for NoAbort<T> {
     #[inline]
     fn drop(&mut self) {
         // SAFETY: the value is not used after this.
-        drop_in_turn(unsafe { ManuallyDrop::take(&mut self.0) });
+        drop_without_abort(unsafe { ManuallyDrop::take(&mut self.0) });
     }
 }
 
-impl<T> Deref for InTurn<T> {
+impl<T> Deref for NoAbort<T> {
     type Target = T;
 
     #[inline]
@@ -54,18 +54,18 @@ impl<T> Deref for InTurn<T> {
     }
 }
 
-impl<T> DerefMut for InTurn<T> {
+impl<T> DerefMut for NoAbort<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
         &mut self.0
     }
 }
 
-/// A list that drops its items in turn. A `Vec` would abort at the second that panics.
+/// A vector whose items may all panic as they are dropped. A `Vec` would abort at the second.
 #[derive(Debug, Hash)]
-pub struct List<T>(Vec<T>);
+pub struct NoAbortVec<T>(Vec<T>);
 
-impl<T> List<T> {
+impl<T> NoAbortVec<T> {
     /// Adds an item at the end.
     #[inline]
     pub fn push(&mut self, item: T) {
@@ -84,7 +84,7 @@ impl<T> List<T> {
         }
 
         if mem::needs_drop::<T>() && len < self.0.len() {
-            Rest(self.0.drain(len..)).0.by_ref().for_each(drop_in_turn);
+            Rest(self.0.drain(len..)).0.by_ref().for_each(drop_without_abort);
         } else {
             self.0.truncate(len);
         }
@@ -97,38 +97,38 @@ impl<T> List<T> {
     }
 }
 
-impl<T> Drop for List<T> {
+impl<T> Drop for NoAbortVec<T> {
     fn drop(&mut self) {
         self.clear();
     }
 }
 
-impl<T> Default for List<T> {
+impl<T> Default for NoAbortVec<T> {
     fn default() -> Self {
         Self(Vec::new())
     }
 }
 
-impl<T> From<Vec<T>> for List<T> {
+impl<T> From<Vec<T>> for NoAbortVec<T> {
     fn from(items: Vec<T>) -> Self {
         Self(items)
     }
 }
 
-impl<T> FromIterator<T> for List<T> {
+impl<T> FromIterator<T> for NoAbortVec<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
         Self(Vec::from_iter(items))
     }
 }
 
-impl<T> Extend<T> for List<T> {
+impl<T> Extend<T> for NoAbortVec<T> {
     #[inline]
     fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
         self.0.extend(items);
     }
 }
 
-impl<T> Deref for List<T> {
+impl<T> Deref for NoAbortVec<T> {
     type Target = [T];
 
     #[inline]
@@ -137,7 +137,7 @@ impl<T> Deref for List<T> {
     }
 }
 
-impl<T> DerefMut for List<T> {
+impl<T> DerefMut for NoAbortVec<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.0

@@ -32,7 +32,7 @@ impl<'g> Guard<'g> {
 
     /// Says that what this guard retires is large, and should not wait for a hundred of its kind.
     #[inline]
-    pub fn hurry(&self) {
+    pub fn note_large(&self) {
         self.deposit.urgent.set(true);
     }
 

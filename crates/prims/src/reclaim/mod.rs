@@ -23,8 +23,8 @@ mod lane;
 mod peek;
 mod registry;
 
-pub(crate) use dropping::drop_in_turn;
-pub use dropping::{InTurn, List, drop_quietly};
+pub(crate) use dropping::drop_without_abort;
+pub use dropping::{NoAbort, NoAbortVec, drop_quietly};
 pub use garbage::Garbage;
 pub(crate) use grace::Pin;
 pub use guard::Guard;

@@ -11,11 +11,11 @@ use crate::value::Word;
 
 /// An LL/SC register. Each operation takes one step.
 ///
-/// A record wider than a word goes in an `LlSc<Arc<Record>>` or `LlSc<Option<Arc<Record>>>`.
+/// A record wider than a word goes behind an `Arc`.
 #[derive(Debug)]
-pub struct LlSc<T: Word>(TaggedRegister<T>);
+pub struct LlScRegister<T: Word>(TaggedRegister<T>);
 
-impl<T: Word> LlSc<T> {
+impl<T: Word> LlScRegister<T> {
     /// A register that holds `value`.
     pub fn new(value: T, wide: WideCas) -> Self {
         // Starting just below the wrap makes every user, and so every test, cross it.
@@ -25,25 +25,25 @@ impl<T: Word> LlSc<T> {
     /// Reads the value, and links to it.
     #[inline]
     #[doc(alias = "LL")]
-    pub fn load_linked<'a>(&'a self, guard: &'a Guard) -> Link<'a, T> {
-        Link { register: &self.0, seen: self.0.peek(guard) }
+    pub fn load_linked<'a>(&'a self, guard: &'a Guard) -> Linked<'a, T> {
+        Linked { register: &self.0, seen: self.0.peek(guard) }
     }
 
     /// The link of an earlier LL, remade from its version and a copy of its value. It takes no step.
     #[inline]
-    pub(crate) fn relink<'a>(&'a self, value: &'a T, version: u64) -> Link<'a, T> {
-        Link { register: &self.0, seen: Tagged { value: Peek::of(value), tag: version } }
+    pub(crate) fn relink<'a>(&'a self, value: &'a T, version: u64) -> Linked<'a, T> {
+        Linked { register: &self.0, seen: Tagged { value: Peek::of(value), tag: version } }
     }
 }
 
 /// The result of an LL: the value, and the right to one SC on the same register.
 #[derive(Debug)]
-pub struct Link<'a, T: Word> {
+pub struct Linked<'a, T: Word> {
     register: &'a TaggedRegister<T>,
     seen: Tagged<'a, T>,
 }
 
-impl<'a, T: Word> Link<'a, T> {
+impl<'a, T: Word> Linked<'a, T> {
     /// The value that the LL read.
     #[inline]
     #[must_use]

@@ -9,6 +9,6 @@ mod tagged;
 mod variance;
 
 pub use block::{BLOCK, copy_blocks};
-pub use llsc::{Link, LlSc};
+pub use llsc::{Linked, LlScRegister};
 pub use plain::Register;
 pub use tagged::{Tagged, TaggedRegister, WideCas};

@@ -5,7 +5,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::variance::Invariant;
-use crate::reclaim::{Guard, Peek, Pin, drop_in_turn};
+use crate::reclaim::{Guard, Peek, Pin, drop_without_abort};
 use crate::sync::Atomic64;
 use crate::value::{Bits, Integer, Number, Word};
 
@@ -229,7 +229,7 @@ impl<T: Word + Default> Default for Register<T> {
 impl<T: Word> Drop for Register<T> {
     fn drop(&mut self) {
         // SAFETY: the register owns its bits, and every peek of them borrowed the register.
-        drop_in_turn(unsafe { T::from_word(self.bits.get_mut()) });
+        drop_without_abort(unsafe { T::from_word(self.bits.get_mut()) });
     }
 }
 

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use super::variance::Invariant;
 use crate::error::Error;
-use crate::reclaim::{Guard, Peek, drop_in_turn};
+use crate::reclaim::{Guard, Peek, drop_without_abort};
 use crate::sync::{Atomic128, WideLoads, detect_features};
 use crate::value::Word;
 
@@ -180,7 +180,7 @@ impl<T: Word + Copy> TaggedRegister<T> {
 impl<T: Word> Drop for TaggedRegister<T> {
     fn drop(&mut self) {
         // SAFETY: the register owns its value, and every peek of it borrowed the register.
-        drop_in_turn(unsafe { T::from_word(split(self.bits.get_mut()).0) });
+        drop_without_abort(unsafe { T::from_word(split(self.bits.get_mut()).0) });
     }
 }
 

@@ -14,7 +14,7 @@ use std::marker::PhantomData;
 /// fn wider(cell: &Register<Arc<fn(&str)>>) -> &Register<Arc<fn(&'static str)>> { cell }
 /// ```
 /// ```compile_fail,E0308
-/// # use {prims::register::LlSc, std::sync::Arc};
-/// fn wider(cell: &LlSc<Arc<fn(&str)>>) -> &LlSc<Arc<fn(&'static str)>> { cell }
+/// # use {prims::register::LlScRegister, std::sync::Arc};
+/// fn wider(cell: &LlScRegister<Arc<fn(&str)>>) -> &LlScRegister<Arc<fn(&'static str)>> { cell }
 /// ```
 pub(super) type Invariant<T> = PhantomData<(T, fn(T) -> T)>;
