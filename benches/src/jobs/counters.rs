@@ -4,17 +4,16 @@
 #![expect(clippy::cast_precision_loss, reason = "counts are far below 2^52")]
 
 use std::hint::black_box;
-use std::sync::Barrier;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::thread;
 
-use counter_snapshot::{Change, Counter, Counters, Snapshot};
+use counter_snapshot::Snapshot;
 use metrics_exporter_prometheus::PrometheusBuilder;
 use parking_lot::Mutex;
 
 use super::job::Goal::{self, AtMost, Beats};
-use super::job::{Contender, Job, JobTarget, after_writes, per_call};
+use super::job::{Contender, Job, JobTarget, after_writes};
+use super::threads::{apart, sharing, writers};
 use crate::alloc;
 use crate::results::Metric;
 use crate::subject::Role;
@@ -27,14 +26,11 @@ const PLAIN: &str = "plain counters per thread";
 const MUTEX_EACH: &str = "Mutex per thread";
 const LIBRARIES: [&str; 3] = ["prometheus", "prometheus-client", "metrics"];
 
-pub const BOUNDS: [f64; 11] = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0];
-const BUCKETS: usize = BOUNDS.len() + 1;
 const MANY: usize = 65_536;
 
 const FITS: &str = "the sizes and names are valid";
 
 pub fn jobs() -> Vec<Job> {
-    let ahead = |by| LIBRARIES.map(|library| (Beats(by), library));
     vec![
         job(
             "counter-add",
@@ -51,23 +47,6 @@ pub fn jobs() -> Vec<Job> {
             2,
             adders(2),
             &[(Beats(2.0), BARE)],
-        ),
-        job(
-            "counter-observe",
-            "One thread searches 11 bounds, and adds to a bucket, a count and a sum. `metrics` only \
-             queues the value, and its upkeep is not timed",
-            BUCKETS + 2,
-            1,
-            observers(1),
-            &[&ahead(1.0)[..], &[(AtMost(1.7), PLAIN)]].concat(),
-        ),
-        job(
-            "counter-observe-2",
-            "Two threads observe into one histogram",
-            BUCKETS + 2,
-            2,
-            observers(2),
-            &ahead(4.0),
         ),
         job(
             "counter-scan-8",
@@ -103,63 +82,9 @@ fn job(
     Job { name, description, value: "u64", cells, writers, contenders, targets }
 }
 
-/// Keeps a thread's own state off the cache lines of others.
-#[derive(Default)]
-#[repr(align(128))]
-struct Apart<T>(T);
-
-/// Threads that share what `build` makes, and each have what `open` makes of it. The figure is the
-/// mean of their times per `operation`.
-fn writers<S: Sync, T>(
-    (name, role, threads): (&'static str, Role, usize),
-    build: impl Fn() -> S + 'static,
-    open: impl Fn(&S) -> T + Sync + 'static,
-    operation: impl Fn(&S, &mut T, usize) + Sync + 'static,
-) -> Contender {
-    Contender::new(name, role, move |time| {
-        let (shared, start) = (Apart(build()), Barrier::new(threads));
-        let cores = core_affinity::get_core_ids().filter(|all| threads > 1 && all.len() >= threads);
-        let run = |lane: usize| {
-            if let Some(cores) = &cores {
-                core_affinity::set_for_current(cores[lane]);
-            }
-            let mut own = Apart(open(&shared.0));
-            start.wait();
-            per_call(time, |turn| operation(black_box(&shared.0), black_box(&mut own.0), turn)).1
-        };
-        let total: f64 = thread::scope(|scope| {
-            let all: Vec<_> = (0..threads).map(|lane| scope.spawn(move || run(lane))).collect();
-            all.into_iter().map(|thread| thread.join().expect("no benchmark thread panics")).sum()
-        });
-        vec![(Metric::Nanos, total / threads as f64)]
-    })
-}
-
-/// As [`writers`], where the threads have nothing of their own.
-fn sharing<S: Sync>(
-    entry: (&'static str, Role, usize),
-    build: impl Fn() -> S + 'static,
-    operation: impl Fn(&S, usize) + Sync + 'static,
-) -> Contender {
-    writers(entry, build, |_| (), move |shared, (), turn| operation(shared, turn))
-}
-
-/// As [`writers`], where the threads share nothing.
-fn apart<T: Default>(
-    entry: (&'static str, Role, usize),
-    operation: impl Fn(&T, usize) + Sync + 'static,
-) -> Contender {
-    writers(entry, || (), |()| T::default(), move |(), own, turn| operation(own, turn))
-}
-
-/// An addition to a word that only this thread writes, and that a reader could load.
-fn bump(word: &AtomicU64, add: impl FnOnce(u64) -> u64) {
-    word.store(add(word.load(Relaxed)), Relaxed);
-}
-
 /// Registers a metric with the `metrics` crate's Prometheus recorder.
 fn recorded<M>(register: impl FnOnce() -> M) -> M {
-    let recorder = PrometheusBuilder::new().set_buckets(&BOUNDS).expect(FITS).build_recorder();
+    let recorder = PrometheusBuilder::new().build_recorder();
     metrics::with_local_recorder(&recorder, register)
 }
 
@@ -189,98 +114,6 @@ fn adders(threads: usize) -> Vec<Contender> {
             counter.inc();
         }),
         sharing(metrics, || recorded(|| metrics::counter!("a")), |counter, _| counter.increment(1)),
-    ]
-}
-
-/// Durations that fall in each bucket in turn.
-fn seconds(turn: usize) -> f64 {
-    const SECONDS: [f64; 16] =
-        [0.003, 0.2, 0.007, 4.0, 0.02, 0.7, 0.04, 12.0, 0.08, 0.4, 2.0, 0.01, 7.0, 0.03, 0.1, 0.06];
-    SECONDS[turn % SECONDS.len()]
-}
-
-fn bucket(seconds: f64) -> usize {
-    BOUNDS.partition_point(|&bound| bound < seconds)
-}
-
-#[derive(Default)]
-struct Histogram<Count, Sum> {
-    buckets: [Count; BUCKETS],
-    count: Count,
-    sum: Sum,
-}
-
-struct Ours {
-    snapshot: Snapshot,
-    buckets: Counters<u64>,
-    count: Counter<u64>,
-    sum: Counter<f64>,
-}
-
-impl Ours {
-    fn new() -> Self {
-        let snapshot = Snapshot::new();
-        let buckets = snapshot.counters(BUCKETS).expect(FITS);
-        let (count, sum) = (snapshot.counter().expect(FITS), snapshot.counter().expect(FITS));
-        Self { snapshot, buckets, count, sum }
-    }
-
-    #[inline]
-    fn observation(&self, seconds: f64) -> [Change; 3] {
-        [self.buckets.at(bucket(seconds)).add(1), self.count.add(1), self.sum.add(seconds)]
-    }
-}
-
-fn observers(threads: usize) -> Vec<Contender> {
-    type Words = Histogram<AtomicU64, AtomicU64>;
-
-    let [prometheus, client, metrics] = LIBRARIES.map(|name| (name, Role::Peer, threads));
-    let plus = |bits, turn| (f64::from_bits(bits) + seconds(turn)).to_bits();
-    let locked = |histogram: &Mutex<Histogram<u64, f64>>, turn| {
-        let bucket = bucket(seconds(turn));
-        let mut histogram = histogram.lock();
-        histogram.buckets[bucket] += 1;
-        histogram.count += 1;
-        histogram.sum += seconds(turn);
-    };
-    let options = || prometheus::HistogramOpts::new("a", "b").buckets(BOUNDS.to_vec());
-    vec![
-        sharing((OURS, Role::Default, threads), Ours::new, |ours, turn| {
-            ours.snapshot.apply(&ours.observation(seconds(turn)));
-        }),
-        writers(
-            (OURS_WRITER, Role::Default, threads),
-            Ours::new,
-            |ours| ours.snapshot.writer(),
-            |ours, writer, turn| writer.apply(&ours.observation(seconds(turn))),
-        ),
-        apart((PLAIN, Role::Limit, threads), move |words: &Words, turn| {
-            bump(&words.buckets[bucket(seconds(turn))], |count| count + 1);
-            bump(&words.count, |count| count + 1);
-            bump(&words.sum, |sum| plus(sum, turn));
-        }),
-        sharing((BARE, Role::Limit, threads), Words::default, move |words, turn| {
-            words.buckets[bucket(seconds(turn))].fetch_add(1, Relaxed);
-            words.count.fetch_add(1, Relaxed);
-            words.sum.update(Relaxed, Relaxed, |sum| plus(sum, turn));
-        }),
-        sharing((MUTEX, Role::Peer, threads), Mutex::default, locked),
-        apart((MUTEX_EACH, Role::Peer, threads), locked),
-        sharing(
-            prometheus,
-            move || prometheus::Histogram::with_opts(options()).expect(FITS),
-            |histogram, turn| histogram.observe(seconds(turn)),
-        ),
-        sharing(
-            client,
-            || prometheus_client::metrics::histogram::Histogram::new(BOUNDS),
-            |histogram, turn| histogram.observe(seconds(turn)),
-        ),
-        sharing(
-            metrics,
-            || recorded(|| metrics::histogram!("a")),
-            |histogram, turn| histogram.record(seconds(turn)),
-        ),
     ]
 }
 

@@ -9,7 +9,7 @@ use prometheus_snapshot::prometheus_client::encoding::text::encode;
 use prometheus_snapshot::prometheus_client::metrics::{counter, family, gauge, histogram};
 use prometheus_snapshot::prometheus_client::registry::Registry;
 
-use super::counters::BOUNDS;
+use super::histograms::BOUNDS;
 use super::job::{Contender, Goal, Job, JobTarget, after_writes, per_call};
 use crate::results::{Metric, Sample};
 use crate::subject::Role;
