@@ -5,14 +5,21 @@ mod counters;
 mod fold;
 mod histograms;
 pub mod job;
+mod preallocated;
 mod prometheus;
 mod threads;
 
 use self::job::Job;
 
 /// Each file's jobs. Listing them builds nothing.
-const FILES: &[fn() -> Vec<Job>] =
-    &[buffered::jobs, counters::jobs, fold::jobs, histograms::jobs, prometheus::jobs];
+const FILES: &[fn() -> Vec<Job>] = &[
+    buffered::jobs,
+    counters::jobs,
+    fold::jobs,
+    histograms::jobs,
+    preallocated::jobs,
+    prometheus::jobs,
+];
 
 pub fn all() -> Vec<Job> {
     FILES.iter().flat_map(|jobs| jobs()).collect()

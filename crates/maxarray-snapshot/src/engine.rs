@@ -1,6 +1,6 @@
 //! What a [`Snapshot`](crate::Snapshot) needs from an algorithm.
 //!
-//! Both put a tree over the cells, in which each node has a view of the cells below it. A store
+//! Each puts a tree over the cells, in which each node has a view of the cells below it. A store
 //! changes its cell and climbs to the root, making sure at each node that the node's view includes
 //! the change. It takes effect when the root first shows it, and a scan returns the root's view.
 //! The algorithms differ in how the writers that meet at a node agree on the order of its views.
@@ -23,8 +23,8 @@ pub trait Build {
     fn build<T: Send + Sync + 'static>(self, cells: Vec<T>) -> Result<Self::Engine<T>, Error>;
 }
 
-/// The two halves of an algorithm. Neither runs any code of `T`, so neither can be cut short by a
-/// panic: whatever they let go of is kept alive by their guard, and dropped by the reclaimer.
+/// The two halves of an algorithm. Once under way, neither runs any code of `T`, so no panic can
+/// cut it short: whatever it lets go of is kept alive by its guard, and dropped by the reclaimer.
 pub trait Engine<T>: Send + Sync + 'static {
     /// What a cell's slot remembers between stores.
     type Writer: Default + Send + Sync + 'static;

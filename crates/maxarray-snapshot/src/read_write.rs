@@ -15,29 +15,41 @@
 //!
 //! # Departures
 //!
-//! - In print every view starts empty, though view 0 is read for an idle subtree. Here it has the
-//!   initial values.
-//! - In print line 14 is inside the loop, and publishes a lower node's count as the root's. Here it
+//! - In the paper's pseudocode every view starts empty, though view 0 is read for an idle subtree.
+//!   Here it has the initial values.
+//! - There line 14 is inside the loop, and publishes a lower node's count as the root's. Here it
 //!   runs once, after the loop.
 //! - Each node is sized by the cells below it and not by n, which need not be a power of two.
-//! - The infinite arrays are rings. A store that finds a view evicted has been carried to the root
-//!   by another, and returns. A scan that finds its view evicted takes a later, published one.
-//! - Entries of the rings, and nodes of the max registers, are put in place by compare-and-swap. With
-//!   a write, a slow store could put an old entry over a new one, or replace a node that is in use.
+//!
+//! # The infinite arrays
+//!
+//! The two markers run the same operations, and differ in what stands for the infinite arrays.
+//!
+//! - `Preallocated` makes as much of them as a fixed number of stores can reach, in the constructor.
+//!   Nothing is ever evicted, and a view is filed with a write, as in the paper.
+//! - `ReadWrite` makes them as they are reached, and recycles them as rings. A store that finds a
+//!   view evicted has been carried to the root by another, and returns. A scan that finds its view
+//!   evicted takes a later, published one. Entries of the rings, and nodes of the max registers, are
+//!   put in place by compare-and-swap. With a write, a slow store could put an old entry over a new
+//!   one, or replace a node that is in use.
 
 use std::sync::Arc;
 
-use prims::blocks::{Cursor, Ring, Segments};
+use prims::blocks::{Cursor, Ring, Segments, SwitchTree};
 use prims::sync::mark;
 use prims::{Error, Garbage, Guard, limits};
 
-use crate::algorithm::ReadWrite;
+use crate::algorithm::{Preallocated, ReadWrite};
 use crate::engine::{Build, Engine};
 use crate::max_array::unbounded::{Caller, Sizes, Unbounded};
 use crate::max_array::{Pair, Side};
 use crate::node::{Initial, Node, family};
 
 const MAX_LEVELS: usize = 10;
+
+/// The most that the stores to a cell times the cube of the cells may be, in a preallocated tree.
+/// Its memory is roughly in proportion to that product, and about a gigabyte here.
+const MAX_VOLUME: usize = 1 << 24;
 
 /// Room for a cell's share of the small allocations that a new tree makes.
 const BYTES_PER_CELL: usize = 2048;
@@ -49,6 +61,8 @@ pub struct Tree<T: Send + Sync + 'static> {
     levels: Box<[Box<[Junction<T>]>]>,
     /// The count of the root's latest view (`root.MR`).
     published: Segments,
+    /// The stores to each cell that the arrays were made for, or `None` if they are recycled.
+    max_stores: Option<usize>,
     garbage: Garbage,
 }
 
@@ -74,7 +88,10 @@ pub struct Writer {
     callers: [Caller; MAX_LEVELS],
 }
 
-macro_rules! build {
+/// Gives the dimensions of a max array from its callers and its largest increment.
+type Sizing = fn(usize, usize) -> Sizes;
+
+macro_rules! recycling {
     ($marker:ty, $sizes:path) => {
         impl Build for $marker {
             const MAX_CELLS: usize = 1 << MAX_LEVELS;
@@ -82,38 +99,87 @@ macro_rules! build {
             type Engine<T: Send + Sync + 'static> = Tree<T>;
 
             fn build<T: Send + Sync + 'static>(self, cells: Vec<T>) -> Result<Tree<T>, Error> {
-                Tree::new(cells, $sizes)
+                Tree::new(cells, $sizes, None)
             }
         }
     };
 }
 
-build!(ReadWrite, Sizes::amortized);
+recycling!(ReadWrite, Sizes::amortized);
 #[cfg(snapshot_model)]
-build!(crate::algorithm::Cramped, Sizes::cramped);
+recycling!(crate::algorithm::Cramped, Sizes::cramped);
+
+impl Build for Preallocated {
+    const MAX_CELLS: usize = 32;
+
+    type Engine<T: Send + Sync + 'static> = Tree<T>;
+
+    fn build<T: Send + Sync + 'static>(self, cells: Vec<T>) -> Result<Tree<T>, Error> {
+        let (len, stores) = (cells.len(), self.max_stores());
+        let width = len.max(2).next_power_of_two();
+        limits::check_count("the number of stores", stores, MAX_VOLUME / width.pow(3))?;
+
+        // The nodes are small allocations, which abort if they are refused.
+        let mut nodes = Sizes::amortized(len, len).register_nodes(len * stores);
+        for level in 0..width.ilog2() as usize {
+            for index in 0..len.max(1).div_ceil(2 << level) {
+                let (below, sizes) = dimensions(len, level, index, Sizes::amortized);
+                nodes += sizes.array_nodes(below * stores);
+            }
+        }
+        limits::check_room::<SwitchTree>(nodes, 0)?;
+        Tree::new(cells, Sizes::amortized, Some(stores))
+    }
+}
+
+/// The cells below a node in a tree of `len` cells, and the dimensions of its max array.
+fn dimensions(len: usize, level: usize, index: usize, sizes: Sizing) -> (usize, Sizes) {
+    let span = 2 << level;
+    let below = (len - index * span).clamp(1, span);
+    (below, sizes(below, below.min(span / 2)))
+}
 
 impl<T: Send + Sync + 'static> Tree<T> {
-    fn new(cells: Vec<T>, sizes: fn(usize, usize) -> Sizes) -> Result<Self, Error> {
+    fn new(cells: Vec<T>, sizes: Sizing, max_stores: Option<usize>) -> Result<Self, Error> {
         let len = cells.len();
         let Initial { cells, mut levels, root } = Initial::new(cells, 1, BYTES_PER_CELL)?;
         levels.push(Box::new([root]));
 
+        let max_count = |cells: usize| max_stores.map(|stores| stores * cells);
+        let slots = |cells: usize| max_count(cells).unwrap_or(cells) + 1;
         let junctions = |level: usize, views: &[Arc<Node<T>>]| {
-            let span = 2 << level;
             try_array(views, |index, view| {
-                let below = (len - index * span).clamp(1, span);
+                let (below, sizes) = dimensions(len, level, index, sizes);
+                let first = Filed { view: Arc::clone(view), evicted: None };
                 Ok(Junction {
-                    counts: Unbounded::new(sizes(below, below.min(span / 2)))?,
-                    views: Ring::new(below + 1, Filed { view: Arc::clone(view), evicted: None })?,
+                    counts: Unbounded::new(sizes, max_count(below))?,
+                    views: Ring::new(slots(below), first)?,
                 })
             })
         };
         Ok(Self {
-            cells: try_array(&cells, |_, value| Ring::new(2, Arc::clone(value)))?,
+            cells: try_array(&cells, |_, value| Ring::new(slots(1), Arc::clone(value)))?,
             levels: try_array(&levels, |level, views| junctions(level, views))?,
-            published: Segments::new(len, sizes(len, len).segment_bits)?,
+            published: sizes(len, len).register(max_count(len))?,
+            max_stores,
             garbage: Garbage::new(),
         })
+    }
+
+    /// Lines 4 and 13: files what `make` gives under `count`, unless that has been evicted already.
+    fn file<V: Send + Sync + 'static>(
+        &self,
+        ring: &Ring<V>,
+        count: u64,
+        guard: &Guard,
+        make: impl Fn(Option<&V>) -> V,
+    ) -> Option<()> {
+        if self.max_stores.is_some() {
+            ring.put(count, make(None), guard);
+        } else {
+            ring.get_or_create(count, guard, make).ok()?;
+        }
+        Some(())
     }
 
     /// Lines 5 to 13: takes the latest store of `cell` to the root, and returns the count of a root
@@ -135,11 +201,11 @@ impl<T: Send + Sync + 'static> Tree<T> {
             count = pair.left + pair.right;
 
             let at_root = junctions.len() == 1;
-            let file = |old: Option<&Filed<T>>| Filed {
+            let entry = |old: Option<&Filed<T>>| Filed {
                 view: Arc::clone(&view),
                 evicted: old.filter(|_| at_root).map(|old| Arc::clone(&old.view)),
             };
-            views.get_or_create(count, guard, file).ok()?;
+            self.file(views, count, guard, entry)?;
             mark("filed a view");
         }
         Some(count)
@@ -164,11 +230,17 @@ impl<T: Send + Sync + 'static> Engine<T> for Tree<T> {
     type Writer = Writer;
     type Scanner = Cursor;
 
+    #[track_caller]
     fn store(&self, index: usize, writer: &mut Writer, value: Arc<T>) {
+        if let Some(limit) = self.max_stores.filter(|&limit| writer.count == limit as u64) {
+            // Now, since a destructor that panics during unwinding aborts.
+            drop(value);
+            panic!("too many stores: cell {index} has had {limit}, and the limit is {limit}");
+        }
         let guard = &Guard::new(&self.garbage);
         writer.count += 1;
         // Nobody else writes this ring, so it cannot be overtaken.
-        let _ = self.cells[index].get_or_create(writer.count, guard, |_| Arc::clone(&value));
+        self.file(&self.cells[index], writer.count, guard, |_| Arc::clone(&value));
         match self.climb(index, writer, guard) {
             Some(count) => self.published.write(index, count, guard),
             None => mark("carried by another writer"),

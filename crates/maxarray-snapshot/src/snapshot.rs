@@ -112,7 +112,15 @@ pub struct Writer<T: Send + Sync + 'static, A: Algorithm = Tuned> {
 
 impl<T: Send + Sync + 'static, A: Algorithm> Writer<T, A> {
     /// Writes `value` to the cell. Every scan that starts afterwards sees it, or a later value.
+    ///
+    /// It allocates, pins the reclaimer, and may drop a few values that earlier stores replaced.
+    ///
+    /// # Panics
+    ///
+    /// Only with [`Preallocated`](crate::algorithm::Preallocated), if the cell has had all the stores
+    /// that there is room for. Nothing has changed then.
     #[inline]
+    #[track_caller]
     #[doc(alias = "update")]
     pub fn store(&mut self, value: T) {
         self.shared.engine.store(self.slot.index(), &mut self.slot, Arc::new(value));

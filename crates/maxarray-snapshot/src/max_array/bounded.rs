@@ -30,6 +30,12 @@ impl Bounded {
         Self { bits, left: SwitchTree::default() }
     }
 
+    /// An array with all of its nodes, so that it never allocates. The leaves have tails too.
+    pub(super) fn complete(bits: u32) -> Self {
+        let tail = || SwitchTree::complete(bits, &|| ());
+        Self { bits, left: SwitchTree::complete(bits + 1, &tail) }
+    }
+
     pub(super) fn update(&self, side: Side, value: u64, guard: &Guard) {
         match side {
             Side::Left => self.left.write(self.bits, value, guard),

@@ -61,7 +61,7 @@ impl MaxArray {
         limits::check_count("max_handles", max_handles, LIMIT)?;
         limits::check_count("max_increment", max_increment, LIMIT)?;
         Ok(Self(Arc::new(Shared {
-            array: Unbounded::new(sizes(max_handles, max_increment))?,
+            array: Unbounded::new(sizes(max_handles, max_increment), None)?,
             max_increment,
             handles: Slots::new("handle", max_handles, |_| Ok(Caller::default()))?,
             garbage: Garbage::new(),

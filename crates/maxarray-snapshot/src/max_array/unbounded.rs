@@ -9,14 +9,14 @@
 //!
 //! - High bits only rise, so one sum always stands for the same two high parts.
 //! - Once a window exists, every attempt that has yet to reach an earlier one is bound to fail. So
-//!   only the latest window is kept.
+//!   only the latest window is kept, unless all of them are made in advance.
 //!
 //! # Departures
 //!
-//! - In print the offers are read every ⌊n / log² m⌋ failures, which is zero for most n. We round
-//!   up, as the paper's proof of wait-freedom does.
-//! - In print they are read only after line 18 fails. We count a failure of line 13 too.
-//! - In print the first comparison of offers comes before the first collect. Here it comes after.
+//! - The paper's pseudocode reads the offers every ⌊n / log² m⌋ failures, which is zero for most n.
+//!   We round up, as the paper's proof of wait-freedom does.
+//! - It reads them only after line 18 fails. We count a failure of line 13 too.
+//! - It makes its first comparison of offers before its first collect. We collect first.
 
 use std::sync::Arc;
 
@@ -37,7 +37,7 @@ pub(crate) struct Sizes {
     /// The paper's n.
     callers: usize,
     /// Of each max register. A segment must hold the largest increment.
-    pub(crate) segment_bits: u32,
+    segment_bits: u32,
     /// The logarithm of the paper's m. Any m ≥ 2 is correct.
     window_bits: u32,
 }
@@ -54,6 +54,26 @@ impl Sizes {
     #[cfg(snapshot_model)]
     pub(crate) fn cramped(callers: usize, increment: usize) -> Self {
         Self { callers, segment_bits: Segments::bits_for(increment), window_bits: 1 }
+    }
+
+    /// A max register of these sizes. With a `max_value`, all of it up to there is made now.
+    pub(crate) fn register(self, max_value: Option<usize>) -> Result<Segments, Error> {
+        match max_value {
+            Some(max_value) => Segments::preallocated(self.callers, self.segment_bits, max_value),
+            None => Segments::new(self.callers, self.segment_bits),
+        }
+    }
+
+    /// An upper bound on the nodes of a max register that is made up to `max_value`.
+    pub(crate) fn register_nodes(self, max_value: usize) -> usize {
+        ((max_value >> self.segment_bits) + 1) * ((1 << self.segment_bits) + 1)
+    }
+
+    /// An upper bound on the nodes of a max array that is made up to `max_sum`. A window of m
+    /// values has 2m tails of m nodes each.
+    pub(crate) fn array_nodes(self, max_sum: usize) -> usize {
+        let windows = (max_sum >> self.window_bits) + 1;
+        2 * self.register_nodes(max_sum) + windows * (2 << (2 * self.window_bits))
     }
 }
 
@@ -84,12 +104,18 @@ pub(crate) struct Caller {
 }
 
 impl Unbounded {
-    pub(crate) fn new(Sizes { callers, segment_bits, window_bits }: Sizes) -> Result<Self, Error> {
-        let side = || Segments::new(callers, segment_bits);
+    /// With a `max_sum`, which the two sides together must never pass, all that they can reach is
+    /// made now, and every step is a read or a write.
+    pub(crate) fn new(sizes: Sizes, max_sum: Option<usize>) -> Result<Self, Error> {
+        let Sizes { callers, window_bits, .. } = sizes;
+        let windows = match max_sum {
+            Some(sum) => Ring::filled((sum >> window_bits) + 1, || Bounded::complete(window_bits)),
+            None => Ring::new(1, Bounded::new(window_bits)),
+        };
         let none = Arc::<Offer>::default();
         Ok(Self {
-            sides: [side()?, side()?],
-            windows: Ring::new(1, Bounded::new(window_bits))?,
+            sides: [sizes.register(max_sum)?, sizes.register(max_sum)?],
+            windows: windows?,
             window_bits,
             offers: limits::array(callers, |_| Register::new(Arc::clone(&none)))?,
         })

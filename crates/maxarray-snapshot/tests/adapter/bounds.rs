@@ -7,6 +7,8 @@ pub struct Sizes {
     increment: u64,
     pub segment_bits: u64,
     pub window_bits: u64,
+    /// The steps that making a missing node or entry adds: 2, or 0 if none is ever missing.
+    creation: u64,
 }
 
 pub type Sizing = fn(u64, u64) -> Sizes;
@@ -18,15 +20,23 @@ pub fn lg(values: u64) -> u64 {
 
 pub fn amortized(callers: u64, increment: u64) -> Sizes {
     let bits = lg(callers * increment);
-    Sizes { callers, increment, segment_bits: bits, window_bits: bits }
+    Sizes { callers, increment, segment_bits: bits, window_bits: bits, creation: 2 }
 }
 
 pub fn cramped(callers: u64, increment: u64) -> Sizes {
-    Sizes { callers, increment, segment_bits: lg(increment), window_bits: 1 }
+    Sizes { callers, increment, segment_bits: lg(increment), window_bits: 1, creation: 2 }
+}
+
+pub fn preallocated(callers: u64, increment: u64) -> Sizes {
+    Sizes { creation: 0, ..amortized(callers, increment) }
 }
 
 pub fn bounded_array_scan(bits: u64) -> u64 {
-    8 * bits * bits + 6 * bits
+    window_scan(bits, 2)
+}
+
+fn window_scan(bits: u64, creation: u64) -> u64 {
+    (6 + creation) * bits * bits + (4 + creation) * bits
 }
 
 impl Sizes {
@@ -35,25 +45,25 @@ impl Sizes {
     }
 
     pub fn register_write(self) -> u64 {
-        6 * self.segment_bits + 9
+        (4 + self.creation) * self.segment_bits + 7 + self.creation
     }
 
     pub fn array_scan(self) -> u64 {
-        let Self { callers, increment, window_bits: bits, .. } = self;
+        let Self { callers, increment, window_bits: bits, creation, .. } = self;
         let period = callers.div_ceil(bits * bits);
         let attempts = 2 * period + 2 + ((2 * callers - 1) * increment).div_ceil(1 << bits);
-        let window = ring(callers) + 8 * bits + 2 * bounded_array_scan(bits);
+        let window = self.ring() + 2 * (2 + creation) * bits + 2 * window_scan(bits, creation);
         attempts * (5 * self.register_read() + window) + attempts / period * callers + 1
     }
 
     pub fn array_update(self) -> u64 {
         self.register_write() + self.array_scan()
     }
-}
 
-/// Creating an entry of a ring.
-fn ring(creators: u64) -> u64 {
-    2 * creators + 1
+    /// Putting an entry in a ring that all callers share.
+    fn ring(self) -> u64 {
+        self.creation * self.callers + 1
+    }
 }
 
 /// The sizes of the leftmost node of each level, which is the largest.
@@ -62,8 +72,9 @@ pub fn levels(cells: u64, sizing: Sizing) -> impl Iterator<Item = Sizes> {
 }
 
 pub fn read_write_store(cells: u64, sizing: Sizing) -> u64 {
-    let level = |node: Sizes| node.array_update() + node.array_scan() + 2 + ring(node.callers);
-    ring(1) + levels(cells, sizing).map(level).sum::<u64>() + sizing(cells, cells).register_write()
+    let level = |node: Sizes| node.array_update() + node.array_scan() + 2 + node.ring();
+    let climb: u64 = levels(cells, sizing).map(level).sum();
+    sizing(1, 1).ring() + climb + sizing(cells, cells).register_write()
 }
 
 pub fn read_write_scan(cells: u64, sizing: Sizing) -> u64 {

@@ -4,7 +4,7 @@ pub mod blocks;
 pub mod bounds;
 
 use maxarray_snapshot::Snapshot;
-use maxarray_snapshot::algorithm::{Algorithm, ReadWrite, Tuned};
+use maxarray_snapshot::algorithm::{Algorithm, Preallocated, ReadWrite, Tuned};
 use testkit::{
     History, Op, Reads, Ret, Role, Sample, Shape, Subject, Values, Writes, handle, object,
 };
@@ -78,4 +78,16 @@ pub fn paper<T: Sample>(
 
 pub fn read_write<T: Sample>() -> Subject {
     paper::<T>(ReadWrite, bounds::amortized, &["an attempt failed"])
+}
+
+/// With room for this many stores to each cell. Every execution builds all of that room, so each
+/// test asks for little more than it needs.
+pub fn preallocated<T: Sample>(stores: usize) -> Subject {
+    Subject {
+        name: format!("Preallocated<{}>", T::NAME),
+        max_writers: 8,
+        paths: vec!["shut a segment", "an attempt failed"],
+        audit: |history| history.reads_and_writes_only().and(scans_only_read(history)),
+        ..paper::<T>(Preallocated::for_stores(stores), bounds::preallocated, &[])
+    }
 }

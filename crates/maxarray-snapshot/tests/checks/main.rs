@@ -4,6 +4,7 @@
 mod adapter;
 mod interface;
 mod memory;
+mod preallocated;
 
 use adapter::blocks;
 use testkit::Tracked;

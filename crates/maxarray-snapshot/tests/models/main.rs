@@ -4,6 +4,7 @@
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod arrays;
+mod preallocated;
 mod primitives;
 mod registers;
 mod steps;

@@ -1,27 +1,30 @@
 //! Mean steps per operation, against the paper's amortized bounds.
 
 use maxarray_snapshot::Snapshot;
-use maxarray_snapshot::algorithm::ReadWrite;
+use maxarray_snapshot::algorithm::{Algorithm, Preallocated, ReadWrite};
 use testkit::model::{self, Go};
-use testkit::{Op, Scenario, Subject};
+use testkit::{Cost, Op, Scenario, Subject};
 
 use crate::adapter::{self, bounds};
 
-/// O(log³ n), with its constant.
+/// O(log³ m), with its constant.
 fn store_formula(cells: usize) -> u64 {
     24 * (bounds::lg(cells as u64) + 1).pow(3)
 }
 
-/// O(log n), with its constant.
+/// O(log m), with its constant.
 fn scan_formula(cells: usize) -> u64 {
     4 * bounds::lg(cells as u64) + 5
 }
 
 fn check(how: &str, cells: usize, store: u64, scan: u64) {
     let (stores, scans) = (store_formula(cells), scan_formula(cells));
-    println!("{how}, n = {cells}: store {store} of {stores}, scan {scan} of {scans}");
+    println!("{how}, m = {cells}: store {store} of {stores}, scan {scan} of {scans}");
     assert!(store <= stores && scan <= scans);
 }
+
+/// The marks of a new window and of a new segment.
+const TURNOVER: [&str; 2] = ["made a window", "shut a segment"];
 
 /// The most windows, and segments, that the amortized bound lets `stores` stores use up. Each new one
 /// can cost every caller a retry, which a mean over a friendly schedule would not show.
@@ -35,30 +38,49 @@ fn most_turnover(cells: usize, stores: usize) -> [u64; 2] {
     ]
 }
 
+/// Makes `rounds` stores with a scan after each, and checks their means. Returns the stores' costs.
+fn one_at_a_time(algorithm: impl Algorithm, cells: usize, rounds: usize) -> Vec<Cost> {
+    let snapshot = Snapshot::with_algorithm(0..cells, algorithm).unwrap();
+    let (mut scanner, mut scans) = (snapshot.scanner(), 0);
+    let round = |round: usize| {
+        // An odd stride visits every cell, and changes sides often.
+        let mut writer = snapshot.writer(round * 405 % cells).unwrap();
+        let ((), mut store) = model::count(|| writer.store(round));
+        let (_, scan) = model::count(|| scanner.scan());
+        assert_eq!(scan.steps(), scan.reads, "a scan only reads");
+        scans += scan.steps();
+        store.marks.retain(|mark| TURNOVER.contains(mark));
+        store.marks.shrink_to_fit();
+        store
+    };
+    let stores: Vec<Cost> = (0..rounds).map(round).collect();
+    let mean = |steps: u64| steps.div_ceil(rounds as u64);
+    let how = format!("{algorithm:?} alone");
+    check(&how, cells, mean(stores.iter().map(Cost::steps).sum()), mean(scans));
+    stores
+}
+
 /// Each run passes through several of the root's windows, as far as time allows.
 #[test]
 fn read_write_one_operation_at_a_time() {
     let most = if testkit::deep() { 1 << 13 } else { 1 << 11 };
     for cells in (1..=10).map(|power| 1_usize << power) {
-        let snapshot = Snapshot::with_algorithm(0..cells, ReadWrite).unwrap();
-        let mut scanner = snapshot.scanner();
         let rounds = (4 * cells * cells).clamp(1 << 10, most);
-        let (mut stores, mut scans, mut windows, mut segments) = (0, 0, 0, 0);
-        for round in 0..rounds {
-            // An odd stride visits every cell, and changes sides often.
-            let mut writer = snapshot.writer(round * 405 % cells).unwrap();
-            let ((), store) = model::count(|| writer.store(round));
-            stores += store.steps();
-            windows += store.marked("made a window") as u64;
-            segments += store.marked("shut a segment") as u64;
-            let (_, scan) = model::count(|| scanner.scan());
-            assert_eq!(scan.steps(), scan.reads, "a scan only reads");
-            scans += scan.steps();
+        let stores = one_at_a_time(ReadWrite, cells, rounds);
+        for (mark, most) in TURNOVER.into_iter().zip(most_turnover(cells, rounds)) {
+            let count: usize = stores.iter().map(|store| store.marked(mark)).sum();
+            assert!((1..=most).contains(&(count as u64)), "m = {cells}: {mark} {count} times");
         }
-        check("alone", cells, stores.div_ceil(rounds as u64), scans.div_ceil(rounds as u64));
-        let [most_windows, most_segments] = most_turnover(cells, rounds);
-        assert!((1..=most_windows).contains(&windows), "n = {cells}: {windows} windows");
-        assert!((1..=most_segments).contains(&segments), "n = {cells}: {segments} segments");
+    }
+}
+
+#[test]
+fn preallocated_one_operation_at_a_time() {
+    const ROUNDS: usize = 1 << 10;
+
+    for cells in [2, 4, 8, 16, 32] {
+        let stores = one_at_a_time(Preallocated::for_stores(ROUNDS / cells), cells, ROUNDS);
+        assert!(stores.iter().all(|store| store.updates == 0));
     }
 }
 

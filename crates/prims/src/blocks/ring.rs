@@ -5,7 +5,8 @@
 //! has found an entry can go on using it for as long as their guard lives.
 //!
 //! The user chooses `len` so that creating entry `i` proves entry `i - len` obsolete, and knows
-//! what to do when overtaken.
+//! what to do when overtaken. A ring with a slot for every index that will be used evicts nothing,
+//! and can do without compare-and-swap: see [`Ring::filled`] and [`Ring::put`].
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -46,6 +47,28 @@ impl<T: Send + Sync + 'static> Ring<T> {
         limits::check_count("the length of a ring", len, usize::MAX)?;
         let mut first = Some(Arc::new(Entry { index: 0, item: first }));
         Ok(Self { slots: limits::array(len, |_| Register::new(first.take()))? })
+    }
+
+    /// A ring whose entries `0..len` all exist, so that finding one of them is always a single read.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooSmall`] or [`Error::OutOfMemory`].
+    pub fn filled(len: usize, item: impl Fn() -> T) -> Result<Self, Error> {
+        limits::check_count("the length of a ring", len, usize::MAX)?;
+        let entry = |index| Arc::new(Entry { index: index as u64, item: item() });
+        Ok(Self { slots: limits::array(len, |index| Register::new(Some(entry(index))))? })
+    }
+
+    /// Sets the entry at `index` with one write. All who put the same entry must put equal items.
+    ///
+    /// # Panics
+    ///
+    /// If `index` has no slot of its own. A write to a shared slot could undo a later entry.
+    #[inline]
+    pub fn put(&self, index: u64, item: T, guard: &Guard) {
+        assert!(index < self.slots.len() as u64, "only a ring that never wraps is written to");
+        self.slot(index).store_under(Some(Arc::new(Entry { index, item })), guard);
     }
 
     /// Finds the entry at `index`, in one step.

@@ -58,8 +58,23 @@ impl Segments {
     ///
     /// [`Error::OutOfMemory`].
     pub fn new(writers: usize, bits: u32) -> Result<Self, Error> {
-        let notes = limits::array(writers, |_| Register::new(0))?;
-        Ok(Self { bits, ring: Ring::new(2, Segment::default())?, notes })
+        Self::of(writers, bits, Ring::new(2, Segment::default())?)
+    }
+
+    /// As `new`, with all segments up to `max_value` made now. While no write is above that, every
+    /// step is a read or a write.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfMemory`].
+    pub fn preallocated(writers: usize, bits: u32, max_value: usize) -> Result<Self, Error> {
+        let segment =
+            || Segment { offset: SwitchTree::complete(bits, &|| ()), shut: Register::new(false) };
+        Self::of(writers, bits, Ring::filled((max_value >> bits) + 1, segment)?)
+    }
+
+    fn of(writers: usize, bits: u32, ring: Ring<Segment>) -> Result<Self, Error> {
+        Ok(Self { bits, ring, notes: limits::array(writers, |_| Register::new(0))? })
     }
 
     /// Raises the register to `value`, in at most 6·`bits` + 9 steps.
@@ -85,8 +100,8 @@ impl Segments {
         }
     }
 
-    /// The largest value written. With n writers it takes at most 4n + 2·`bits` + 6 steps, and
-    /// while nobody writes at most 2·`bits` + 9, however old the cursor.
+    /// The largest value written. With n writers it takes at most 4n + 2·`bits` + 6 steps. While
+    /// nobody writes, a register made by `new` takes at most 2·`bits` + 9, however old the cursor.
     #[doc(alias = "ReadMax")]
     pub fn read(&self, cursor: &mut Cursor, guard: &Guard) -> u64 {
         for _ in 0..self.notes.len() {

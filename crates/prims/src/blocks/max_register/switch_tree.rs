@@ -5,7 +5,8 @@
 //! cleared. A write fills the upper half before it sets the switch, and leaves the lower half alone
 //! once the switch is set.
 //!
-//! Here a half is allocated when it is first needed, and a missing half reads as zero.
+//! Here a half is allocated when it is first needed, and a missing half reads as zero. A
+//! [complete](SwitchTree::complete) tree has no missing half, so it takes only reads and writes.
 
 use std::sync::Arc;
 
@@ -25,6 +26,13 @@ pub struct SwitchTree<P: Default + Send + Sync + 'static = ()> {
 }
 
 impl<P: Default + Send + Sync + 'static> SwitchTree<P> {
+    /// A tree with every node of its first `levels` levels. A register of d bits has d levels.
+    pub fn complete(levels: u32, payload: &impl Fn() -> P) -> Self {
+        let half = || (levels > 1).then(|| Arc::new(Self::complete(levels - 1, payload)));
+        let halves = [half(), half()].map(Register::new);
+        Self { switch: Register::new(false), halves, payload: payload() }
+    }
+
     /// The largest value written, in at most 2·`bits` steps.
     #[doc(alias = "ReadMax")]
     pub fn read(&self, bits: u32, guard: &Guard) -> u64 {
