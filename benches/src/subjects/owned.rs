@@ -24,6 +24,13 @@ pub fn all<T: Cell>() -> Vec<Subject> {
         subject("maxarray-snapshot ReadWrite", Role::Paper, max::<T, tree::ReadWrite>, 64, view),
         subject(FUNCTION, Role::Default, f::<T, function::Tuned>, 1024, answer),
         subject("f-snapshot BoundedFlags", Role::Paper, f::<T, function::BoundedFlags>, 64, answer),
+        subject(
+            "f-snapshot SnapshotOfFlags",
+            Role::Paper,
+            f::<T, function::SnapshotOfFlags>,
+            64,
+            answer,
+        ),
     ]
 }
 

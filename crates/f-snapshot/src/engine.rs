@@ -1,6 +1,6 @@
 //! What a [`Snapshot`](crate::Snapshot) needs from an algorithm.
 //!
-//! In both algorithms a writer writes its cell, reads all cells, computes the answer and publishes
+//! In each algorithm a writer writes its cell, reads all cells, computes the answer and publishes
 //! it. They differ in how a scan learns which answer is the newest.
 
 use std::sync::Arc;

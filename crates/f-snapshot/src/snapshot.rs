@@ -18,8 +18,8 @@ use crate::view::{Entry, View};
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 65,536 cells, or 1,024 with [`BoundedFlags`](crate::algorithm::BoundedFlags),
-/// and at most 65,536 scanners.
+/// It has at most 65,536 cells and 65,536 scanners. The other [algorithms](crate::algorithm) allow
+/// fewer cells.
 pub struct Snapshot<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tuned>(
     Arc<Shared<T, D, A>>,
 );

@@ -6,7 +6,7 @@
 //! that published its sum later is right about the other. The earlier may have judged an older
 //! store of the same colour; if the two then conflict, timestamps tell which was later.
 //!
-//! Departures from print:
+//! Departures from the paper's pseudocode:
 //!
 //! - `classify` does not say what an erased sum is. It earns no verdict: ranking it lowest or
 //!   highest makes conflicts that the timestamps cannot settle.

@@ -1,4 +1,4 @@
-//! The flags, and a scan that finds a new enough one in O(n) steps.
+//! The flags, and a scan that finds a new enough one in O(m) steps for m flags.
 //!
 //! The paper takes a snapshot of the flags. That is more than a scan needs, since Lemma 12 ranks any
 //! *two* flags that stand at one moment. So here a *champion* meets each other flag in a *bout*, and
@@ -23,8 +23,9 @@ use prims::sync::mark;
 use prims::{Error, Guard, Value, limits};
 
 use super::flag::{self, Flag, Peer};
+use super::flag_array::FlagArray;
 
-/// All that a scan touches. Each register has one writer, and finitely many states if `D` has.
+/// The flags in plain registers.
 pub struct Knockout<D: Value> {
     /// One for each writer (`Flags`).
     flags: Box<[Register<Arc<Raised<D>>>]>,
@@ -40,13 +41,8 @@ struct Raised<D> {
     pokes: Box<[bool]>,
 }
 
-impl<D: Value> Knockout<D> {
-    /// `len` flags, at least one, for the scanners `0..scanners`.
-    pub fn new(
-        len: usize,
-        scanners: usize,
-        flag: impl Fn(usize) -> Flag<D>,
-    ) -> Result<Self, Error> {
+impl<D: Value> FlagArray<D> for Knockout<D> {
+    fn new(len: usize, scanners: usize, flag: impl Fn(usize) -> Flag<D>) -> Result<Self, Error> {
         let acks = limits::array(scanners * len, |_| Register::new(false))?;
         limits::check_room::<Raised<D>>(len, len * size_of::<Peer>() + scanners)?;
         let raised = |index| Raised { flag: flag(index), pokes: vec![false; scanners].into() };
@@ -56,18 +52,16 @@ impl<D: Value> Knockout<D> {
         })
     }
 
-    /// Publishes the flag of the writer `index`, in one step and one more for each scanner.
-    pub fn raise(&self, index: usize, flag: Flag<D>, guard: &Guard) {
+    /// It takes one step, and one more for each scanner.
+    fn raise(&self, index: usize, flag: Flag<D>, guard: &Guard) {
         mark("sealed");
         let pokes = self.rows().map(|acks| !acks[index].load()).collect();
         self.flags[index].store_under(Arc::new(Raised { flag, pokes }), guard);
     }
 
-    /// The answer of a flag that is at least as new as all that stood when the call began.
-    ///
-    /// A bout takes 3 steps. There are n - 1 challengers, and at most as many champions, each of
-    /// which repeats at most one bout. With the first read that makes 6n - 5.
-    pub fn scan<'a>(&'a self, scanner: usize, guard: &'a Guard) -> &'a D {
+    /// A bout takes 3 steps. There are m - 1 challengers, and at most as many champions, each of
+    /// which repeats at most one bout. With the first read that makes 6m - 5.
+    fn scan<'a>(&'a self, scanner: usize, guard: &'a Guard) -> &'a D {
         let acks = self.rows().nth(scanner).expect("each scanner has a row");
         let read = |index: usize| self.flags[index].peek(guard).record();
         let (mut best, mut champion, mut missed) = (0, read(0), false);
@@ -92,7 +86,9 @@ impl<D: Value> Knockout<D> {
         }
         &champion.flag.answer
     }
+}
 
+impl<D: Value> Knockout<D> {
     fn rows(&self) -> impl Iterator<Item = &[Register<bool>]> {
         self.acks.chunks_exact(self.flags.len())
     }

@@ -8,9 +8,11 @@
 //! Invariant (Lemma 12): of any two flags that stand at one moment, [`Flag`]'s order puts that with
 //! the larger (sum, index) last.
 //!
-//! Departures from print:
+//! The two markers differ only in their [`FlagArray`]. `SnapshotOfFlags` takes a snapshot of the flags
+//! as the paper does, and `BoundedFlags` holds a [`Knockout`] among them.
 //!
-//! - `Flags` is no snapshot, but a [`Knockout`].
+//! Departures from the paper's pseudocode, in both:
+//!
 //! - `VTS` and `ViewSum` are plain registers. Lemmas 8 to 11 use one component of a scan at a time.
 //! - A writer's own timestamps have no initial value there. Here it reads them from `timestamps`, so
 //!   they start as the others see them.
@@ -19,6 +21,8 @@
 //!   skips none.
 
 mod flag;
+mod flag_array;
+mod handshake;
 mod knockout;
 mod rounds;
 #[cfg(test)]
@@ -33,14 +37,15 @@ use prims::sync::mark;
 use prims::{Error, Garbage, Guard, Value, limits};
 
 use self::flag::{Flag, Sums};
+use self::flag_array::{FlagArray, FlagSnapshot};
 use self::knockout::Knockout;
 use self::rounds::RoundSnapshot;
 use self::timestamp::Pair;
-use crate::algorithm::BoundedFlags;
+use crate::algorithm::{BoundedFlags, SnapshotOfFlags};
 use crate::engine::{Build, Engine, Function};
 use crate::view::{Entry, View};
 
-pub struct RankedFlags<T: Send + Sync + 'static, D: Value> {
+pub struct RankedFlags<T: Send + Sync + 'static, F> {
     /// The cells, each with its store count (`V`).
     values: RoundSnapshot<Arc<Entry<T>>>,
     /// Each writer's last two timestamps against each other writer (`VTS`).
@@ -48,7 +53,7 @@ pub struct RankedFlags<T: Send + Sync + 'static, D: Value> {
     /// Each writer's last two sums (`ViewSum`).
     sums: Box<[Register<Arc<Sums>>]>,
     /// All that a scan touches (`Flags`).
-    flags: Knockout<D>,
+    flags: F,
     garbage: Garbage,
 }
 
@@ -58,10 +63,19 @@ type Pairs = Box<[Pair]>;
 impl Build for BoundedFlags {
     const MAX_CELLS: usize = 1 << 10;
 
-    type Engine<T: Clone + Send + Sync + 'static, D: Value> = RankedFlags<T, D>;
+    type Engine<T: Clone + Send + Sync + 'static, D: Value> = RankedFlags<T, Knockout<D>>;
 }
 
-impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for RankedFlags<T, D> {
+impl Build for SnapshotOfFlags {
+    /// Each of m records can keep m flags of O(m) bytes.
+    const MAX_CELLS: usize = 1 << 8;
+
+    type Engine<T: Clone + Send + Sync + 'static, D: Value> = RankedFlags<T, FlagSnapshot<D>>;
+}
+
+impl<T: Clone + Send + Sync + 'static, D: Value, F: FlagArray<D>> Engine<T, D>
+    for RankedFlags<T, F>
+{
     /// The writer's entry in `sums` (`myview`, `color` and `viewsum`).
     type Writer = Sums;
     /// The scanner's slot.
@@ -74,7 +88,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for RankedFlags<T,
         let sums = Arc::new(Sums::default());
         let flag = |index| Flag::new(index, &sums, iter::repeat(*sums), &pairs, answer.copy_word());
         Ok(Self {
-            flags: Knockout::new(len, scanners, flag)?,
+            flags: F::new(len, scanners, flag)?,
             values: RoundSnapshot::new(cells.iter().cloned())?,
             timestamps: limits::array(cells.len(), |_| Register::new(Arc::clone(&pairs)))?,
             sums: limits::array(cells.len(), |_| Register::new(Arc::clone(&sums)))?,

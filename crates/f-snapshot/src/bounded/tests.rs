@@ -1,25 +1,27 @@
 //! What the flags look like from inside.
 
 use std::collections::HashSet;
-use std::hash::{BuildHasher, RandomState};
+use std::hash::{BuildHasher, Hash, RandomState};
 
 use prims::Guard;
 use rand::{RngExt, SeedableRng};
 
 use super::RankedFlags;
 use super::flag::{self, Flag, Sums};
+use super::flag_array::{FlagArray, FlagSnapshot};
+use super::knockout::Knockout;
 use super::timestamp::Pair;
 use crate::engine::Engine;
 use crate::view::{Entry, View};
 
 /// An engine whose cells hold ever larger numbers, and whose answer is their sum modulo 3.
-struct Rig {
-    engine: RankedFlags<u64, u64>,
+struct Rig<F> {
+    engine: RankedFlags<u64, F>,
     writers: Vec<(Sums, View<u64>)>,
     stores: u64,
 }
 
-impl Rig {
+impl<F: FlagArray<u64>> Rig<F> {
     fn new(len: usize) -> Self {
         let cells: Vec<_> = (0..len).map(|_| Entry::new(0, 0)).collect();
         let writers = (0..len).map(|_| (Sums::default(), View::new(len).unwrap())).collect();
@@ -38,7 +40,7 @@ impl Rig {
 fn flags_are_ordered_by_their_sums_through_all_colours_and_timestamps() {
     let mut rng = testkit::Rng::seed_from_u64(testkit::seed());
     for len in [2, 3, 5] {
-        let mut rig = Rig::new(len);
+        let mut rig = Rig::<Knockout<u64>>::new(len);
         let mut met = HashSet::new();
         for _ in 0..2000 {
             rig.store(rng.random_range(0..len));
@@ -68,9 +70,8 @@ fn if_each_calls_the_other_newer_the_later_timestamp_is_believed() {
 }
 
 /// A counter or a cell's value anywhere in `flags` would make every state a new one.
-#[test]
-fn all_that_a_scan_touches_comes_round_again() {
-    let (mut rig, hasher) = (Rig::new(3), RandomState::new());
+fn comes_round_again<F: FlagArray<u64> + Hash>() {
+    let (mut rig, hasher) = (Rig::<F>::new(3), RandomState::new());
     let mut states = |rounds: usize| -> HashSet<u64> {
         let round = |turn| {
             rig.store([0, 1, 1, 2, 0][turn % 5]);
@@ -82,4 +83,10 @@ fn all_that_a_scan_touches_comes_round_again() {
     let early = states(1000);
     assert!(early.len() > 5, "the hash sees the flags change");
     assert!(states(5000).is_subset(&early));
+}
+
+#[test]
+fn all_that_a_scan_touches_comes_round_again() {
+    comes_round_again::<Knockout<u64>>();
+    comes_round_again::<FlagSnapshot<u64>>();
 }

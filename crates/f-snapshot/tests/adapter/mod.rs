@@ -5,7 +5,7 @@ pub mod tree;
 
 use std::sync::Arc;
 
-use f_snapshot::algorithm::{Algorithm, BoundedFlags, Tuned};
+use f_snapshot::algorithm::{Algorithm, BoundedFlags, SnapshotOfFlags, Tuned};
 use f_snapshot::{Snapshot, Value};
 use testkit::{
     History, Op, Reads, Ret, Role, Sample, Shape, Stall, Subject, Tracked, Values, Writes, handle,
@@ -59,7 +59,7 @@ impl Function for Identity {
     }
 }
 
-/// `store` and `scan` are the documented bounds, given n and the number of scanners.
+/// `store` and `scan` are the documented bounds, given m and the number of scanners.
 fn snapshot<F: Function, A: Algorithm>(
     store: fn(u64, u64) -> u64,
     scan: fn(u64) -> u64,
@@ -120,18 +120,36 @@ pub fn tuned<F: Function>() -> Subject {
         paths,
         flat_in_test: &[Stall::Read],
         wide_cas: true,
-        ..snapshot::<F, Tuned>(|n, _| 4 * n + 11, |_| 2)
+        ..snapshot::<F, Tuned>(|m, _| 4 * m + 11, |_| 2)
     }
 }
 
-pub fn bounded_flags<F: Function>() -> Subject {
-    let store = |n, scanners| inner::round_scan(n) + 2 * n + scanners + 4;
+/// The paths and settings that the paper's two markers share, and those `paths` besides.
+fn with_flags(subject: Subject, paths: &[&'static str]) -> Subject {
     let flags = ["case 1", "case 2", "case 3", "colours wrapped", "timestamps wrapped"];
     Subject {
-        paths: [&flags[..], &["repeated a bout", "missed twice", "went right"]].concat(),
+        paths: [&flags[..], &["went right"], paths].concat(),
         preemptions: 1,
         effort: 40,
         audit: History::reads_and_writes_only,
-        ..snapshot::<F, BoundedFlags>(store, |n| 6 * n.max(1) - 5)
+        ..subject
     }
+}
+
+/// The steps of a store before it publishes its flag.
+fn until_the_flag(m: u64) -> u64 {
+    inner::round_scan(m) + 2 * m + 3
+}
+
+pub fn bounded_flags<F: Function>() -> Subject {
+    let store = |m, scanners| until_the_flag(m) + scanners + 1;
+    let subject = snapshot::<F, BoundedFlags>(store, |m| 6 * m.max(1) - 5);
+    with_flags(subject, &["repeated a bout", "missed twice"])
+}
+
+pub fn snapshot_of_flags<F: Function>() -> Subject {
+    let store = |m, scanners| until_the_flag(m) + inner::handshake_update(m, scanners);
+    let subject = snapshot::<F, SnapshotOfFlags>(store, |m| inner::handshake_scan(m.max(1)));
+    let subject = with_flags(subject, &["a cell moved", "borrowed a view"]);
+    Subject { max_writers: 256, effort: 25, ..subject }
 }

@@ -6,18 +6,19 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Arc, Barrier};
 use std::{iter, thread};
 
-use f_snapshot::algorithm::{Algorithm, BoundedFlags, Tuned};
+use f_snapshot::algorithm::{Algorithm, BoundedFlags, SnapshotOfFlags, Tuned};
 use f_snapshot::{Error, Scanner, Snapshot, Writer};
 use testkit::{alloc, exclusive};
 
-/// Makes a test of each function, which runs it with both markers.
-macro_rules! with_both_markers {
+/// Makes a test of each function, which runs it with each marker.
+macro_rules! with_each_marker {
     ($($test:ident)*) => {
-        mod both_markers {$(
+        mod each_marker {$(
             #[test]
             fn $test() {
                 let _alone = super::exclusive();
                 super::$test(super::BoundedFlags);
+                super::$test(super::SnapshotOfFlags);
                 testkit::needs_wide_cas!();
                 super::$test(super::Tuned);
             }
@@ -25,7 +26,7 @@ macro_rules! with_both_markers {
     };
 }
 
-with_both_markers! {
+with_each_marker! {
     a_scan_calls_no_function_and_clones_no_cell
     a_store_clones_only_the_cells_that_changed
     a_store_whose_function_panics_does_not_count
@@ -226,7 +227,8 @@ const _: () = {
     }
     handles::<Tuned>();
     handles::<BoundedFlags>();
-    unwind_safe::<(Tuned, BoundedFlags, Error, f_snapshot::Inline<u8>)>();
+    handles::<SnapshotOfFlags>();
+    unwind_safe::<(Tuned, BoundedFlags, SnapshotOfFlags, Error, f_snapshot::Inline<u8>)>();
 };
 
 #[test]
@@ -255,6 +257,8 @@ fn each_marker_stops_at_its_limit() {
     assert_eq!(Snapshot::new(vec![0; 65_537], 1, last).err(), Some(too_large(65_536)));
     let bounded = Snapshot::with_algorithm(vec![0; 1025], 1, last, BoundedFlags);
     assert_eq!(bounded.err(), Some(too_large(1024)));
+    let whole = Snapshot::with_algorithm(vec![0; 257], 1, last, SnapshotOfFlags);
+    assert_eq!(whole.err(), Some(too_large(256)));
 
     let cells = Snapshot::new(vec![0; 65_536], 65_536, last).unwrap();
     let refused = alloc::capped(1024, || cells.writer(65_535).err());

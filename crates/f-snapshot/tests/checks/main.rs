@@ -14,8 +14,11 @@ testkit::checks! {
     tuned_identity => adapter::tuned::<Identity>(),
     bounded_flags_fold => adapter::bounded_flags::<Fold>(),
     bounded_flags_identity => adapter::bounded_flags::<Identity>(),
+    snapshot_of_flags_identity => adapter::snapshot_of_flags::<Identity>(),
 }
 
+testkit::suite!(checks, snapshot_of_flags_fold, adapter::snapshot_of_flags::<Fold>(), sequential histories);
+testkit::suite!(checks, handshake, inner::handshake(), sequential histories invariants);
 testkit::suite!(checks, rounds, inner::rounds(), sequential histories invariants memory);
 testkit::suite!(checks, tuned_inline, adapter::tuned::<PlainFold>(), sequential);
 testkit::suite!(checks, bounded_flags_inline, adapter::bounded_flags::<PlainFold>(), sequential);

@@ -4,6 +4,7 @@
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod flags;
+mod handshake;
 mod inner;
 mod knockout;
 mod overlaps;
@@ -18,12 +19,19 @@ testkit::models! {
     tuned_fold => adapter::tuned::<Fold>(),
     tuned_identity => adapter::tuned::<Identity>(),
     bounded_flags_fold => adapter::bounded_flags::<Fold>(),
+    snapshot_of_flags_fold => adapter::snapshot_of_flags::<Fold>(),
 }
 
-// `BoundedFlags` steps and pins alike for any answer, so its step counts and its stalls, which hold
-// back much memory, run only once.
+// The paper's markers step and pin alike for any answer, so their step counts and their stalls, which
+// hold back much memory, run only once.
 testkit::suite!(model, bounded_flags_identity, adapter::bounded_flags::<Identity>(),
     loom shuttle frozen flat_out);
+testkit::suite!(
+    model,
+    snapshot_of_flags_identity,
+    adapter::snapshot_of_flags::<Identity>(),
+    shuttle
+);
 testkit::suite!(model, rounds, adapter::inner::rounds(), loom shuttle sleepers frozen flat_out steps);
 
 testkit::suite!(model, tuned_option, optional(adapter::tuned::<UnlessZero>()), nones);

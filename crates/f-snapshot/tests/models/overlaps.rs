@@ -4,7 +4,7 @@
 use std::panic::{self, AssertUnwindSafe};
 
 use f_snapshot::Snapshot;
-use f_snapshot::algorithm::{Algorithm, BoundedFlags, Tuned};
+use f_snapshot::algorithm::{Algorithm, BoundedFlags, SnapshotOfFlags, Tuned};
 use testkit::model::{count, interrupt};
 
 /// From the cells (0, 1), stores `outer` to the first, and 0 to the second in the middle of that.
@@ -28,11 +28,19 @@ fn outcomes(
     (0..count(open().0).1.steps()).map(outcome).collect()
 }
 
+fn of_each_marker(function: fn(&[u64]) -> u64, outer: u64) -> [Vec<(bool, u64)>; 3] {
+    [
+        outcomes(Tuned, function, outer),
+        outcomes(BoundedFlags, function, outer),
+        outcomes(SnapshotOfFlags, function, outer),
+    ]
+}
+
 /// The inner store finds the old answer right again, and must still defeat the outer one's.
 #[test]
 fn an_answer_that_comes_back_is_not_overwritten_by_a_stale_one() {
     let sum = |cells: &[u64]| cells.iter().sum();
-    for outcomes in [outcomes(Tuned, sum, 1), outcomes(BoundedFlags, sum, 1)] {
+    for outcomes in of_each_marker(sum, 1) {
         assert!(outcomes.len() > 5 && outcomes.iter().all(|&end| end == (true, 1)), "{outcomes:?}");
     }
 }
@@ -44,7 +52,7 @@ fn an_undo_withdraws_an_answer_that_another_writer_published() {
         [13, 1] => panic::resume_unwind(Box::new("refused")),
         _ => cells.iter().sum(),
     };
-    for mut outcomes in [outcomes(Tuned, sum, 13), outcomes(BoundedFlags, sum, 13)] {
+    for mut outcomes in of_each_marker(sum, 13) {
         outcomes.dedup();
         assert_eq!(outcomes, [(true, 13), (false, 0)]);
     }
