@@ -86,6 +86,8 @@ impl<T: Value> Component for Register<T> {
 }
 
 /// Makes a cell of a [`Component`].
+///
+#[doc = include_str!("mixed.md")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Custom<C>(pub C);
 
