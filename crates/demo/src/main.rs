@@ -1,114 +1,125 @@
-//! Workers move jobs between three states, while a reader adds the states up. The total never
-//! changes, so a reader who gets another has seen a state that never existed.
+//! Races a worker against a reader on bare atomics and on each kind of snapshot, and counts the reads
+//! that show a state which never existed. It fails if a snapshot shows one.
 
-use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicI64};
-use std::time::{Duration, Instant};
-use std::{iter, thread};
+mod progress;
+mod race;
+mod transfers;
 
-use counter_snapshot::{Counters, Error, Snapshot};
+use std::ops::RangeInclusive;
+use std::process::ExitCode;
+use std::time::Duration;
 
-const JOBS: i64 = 1000;
-const WORKERS: usize = 2;
+use single_scanner::Error;
 
-/// The jobs that are queued, running and done.
-type States = [i64; 3];
+use crate::race::{Outcome, Sides};
+use crate::transfers::JOBS;
 
-#[derive(Default)]
-struct Outcome {
-    moves: u64,
-    reads: u64,
-    wrong: u64,
-    /// The first read that did not add up.
-    example: Option<States>,
+/// Of each race.
+const TIME: Duration = Duration::from_millis(200);
+
+type Build = fn() -> Result<Sides, Error>;
+
+/// An invariant, and the structures that are held to it.
+struct Trial {
+    story: &'static str,
+    /// The answers that a state of the cells can give.
+    possible: RangeInclusive<i64>,
+    bare: fn() -> Sides,
+    snapshots: &'static [(&'static str, Build)],
 }
 
-fn main() -> Result<(), Error> {
-    println!("{WORKERS} workers move {JOBS} jobs between queued, running and done.");
-    println!("A reader adds the three up, and should always get {JOBS}.\n");
-    println!("{:<18}{:>12}{:>12}{:>14}", "", "moves", "reads", "wrong totals");
-    report("bare atomics", &with_bare_atomics(Duration::from_secs(1)));
-    report("counter-snapshot", &with_a_snapshot(Duration::from_secs(1))?);
-    Ok(())
+const TRIALS: [Trial; 2] = [
+    Trial {
+        story: "A worker raises `started`, then `finished`. Their difference is always 0 or 1.",
+        possible: 0..=1,
+        bare: progress::bare_atomics,
+        snapshots: &[
+            ("single-scanner", progress::single_scanner),
+            ("partial-snapshot", progress::partial_snapshot),
+            ("adaptive-rmw-snapshot", progress::adaptive_rmw_snapshot),
+            ("maxarray-snapshot", progress::maxarray_snapshot),
+            ("f-snapshot", progress::f_snapshot),
+        ],
+    },
+    Trial {
+        story: "A worker moves jobs between three counters. Their sum is always 1000.",
+        possible: JOBS..=JOBS,
+        bare: transfers::bare_atomics,
+        snapshots: &[("counter-snapshot", transfers::counter_snapshot)],
+    },
+];
+
+fn main() -> ExitCode {
+    println!("{:<25}{:>10}{:>12}{:>18}", "", "rounds", "reads", "impossible reads");
+    let passed = TRIALS.map(|trial| trial.run(TIME));
+    if passed.contains(&false) {
+        eprintln!("error: a snapshot showed an impossible state, or could not be made");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }
 
-fn with_bare_atomics(time: Duration) -> Outcome {
-    let states = [JOBS, 0, 0].map(AtomicI64::new);
-    let move_job = |from: usize, to: usize| {
-        states[from].fetch_sub(1, SeqCst);
-        states[to].fetch_add(1, SeqCst);
-    };
-    race(time, move_job, || states.each_ref().map(|state| state.load(SeqCst)))
-}
-
-fn with_a_snapshot(time: Duration) -> Result<Outcome, Error> {
-    let jobs = Snapshot::new();
-    let states: Counters<i64> = jobs.counters(3)?;
-    jobs.apply(&[states.at(0).add(JOBS)]);
-    let move_job = |from, to| jobs.apply(&[states.at(from).add(-1), states.at(to).add(1)]);
-    let mut scanner = jobs.scanner()?;
-    Ok(race(time, move_job, || {
-        let view = scanner.scan();
-        [0, 1, 2].map(|state| view.get(states.at(state)))
-    }))
-}
-
-/// Has the workers take jobs round the states, and reads until `time` is up.
-fn race(
-    time: Duration,
-    move_job: impl Fn(usize, usize) + Sync,
-    mut read: impl FnMut() -> States,
-) -> Outcome {
-    let (stop, start) = (AtomicBool::new(false), Instant::now());
-    let work = || {
-        let route = [(0, 1), (1, 2), (2, 0)].into_iter().cycle();
-        route.take_while(|_| !stop.load(SeqCst)).fold(0, |moves, (from, to)| {
-            move_job(from, to);
-            moves + 1
-        })
-    };
-    thread::scope(|threads| {
-        let workers: Vec<_> = iter::repeat_with(|| threads.spawn(work)).take(WORKERS).collect();
-        let mut outcome = Outcome::default();
-        while start.elapsed() < time {
-            let states = read();
-            outcome.reads += 1;
-            if states.iter().sum::<i64>() != JOBS {
-                outcome.wrong += 1;
-                outcome.example.get_or_insert(states);
+impl Trial {
+    /// Prints a row for each structure, and says whether every snapshot kept the invariant.
+    fn run(&self, time: Duration) -> bool {
+        println!("{}", self.story);
+        print_row("bare atomics", &(self.bare)().race(time, &self.possible));
+        let mut passed = true;
+        for (name, build) in self.snapshots {
+            match build() {
+                Ok(sides) => {
+                    let outcome = sides.race(time, &self.possible);
+                    print_row(name, &outcome);
+                    passed &= outcome.impossible == 0;
+                }
+                Err(error) => {
+                    println!("  {name:<23}not run: {error}");
+                    passed &= error == Error::NoWideCas;
+                }
             }
         }
-        stop.store(true, SeqCst);
-        outcome.moves =
-            workers.into_iter().map(|worker| worker.join().expect("it ends")).sum::<u64>();
-        outcome
-    })
+        passed
+    }
 }
 
-fn report(name: &str, Outcome { moves, reads, wrong, example }: &Outcome) {
-    let example = example.map(|[queued, running, done]| {
-        format!("   such as {queued} + {running} + {done} = {}", queued + running + done)
-    });
-    println!("{name:<18}{moves:>12}{reads:>12}{wrong:>14}{}", example.unwrap_or_default());
+fn print_row(name: &str, Outcome { rounds, reads, impossible, example }: &Outcome) {
+    let example = example.map(|answer| format!("  such as {answer}")).unwrap_or_default();
+    println!("  {name:<23}{rounds:>10}{reads:>12}{impossible:>18}{example}");
 }
 
 #[cfg(test)]
 mod tests {
+    use std::iter;
+
     use super::*;
 
-    /// Tries until the workers and the reader have met as `enough` asks.
-    fn until(enough: fn(&Outcome) -> bool, run: impl Fn(Duration) -> Outcome) -> bool {
-        iter::repeat_with(|| run(Duration::from_millis(50))).take(600).any(|run| enough(&run))
+    const BRIEF: Duration = Duration::from_millis(20);
+
+    /// On a loaded machine the two threads may take several races to meet.
+    fn eventually(happened: impl FnMut() -> bool) -> bool {
+        iter::repeat_with(happened).take(1500).any(|happened| happened)
     }
 
     #[test]
-    fn bare_atomics_tear_and_the_snapshot_does_not() {
-        assert!(until(|outcome| outcome.wrong > 0, with_bare_atomics));
-        let checked = |time| {
-            let outcome = with_a_snapshot(time).unwrap();
-            assert_eq!(outcome.example, None);
-            outcome
-        };
-        assert!(until(|outcome| outcome.moves.min(outcome.reads) > 10_000, checked));
+    fn bare_atomics_tear_and_no_snapshot_does() {
+        for Trial { possible, bare, snapshots, .. } in TRIALS {
+            assert!(eventually(|| bare().race(BRIEF, &possible).impossible > 0));
+            for (name, build) in snapshots {
+                let busy_and_right = || {
+                    let outcome = build().unwrap().race(BRIEF, &possible);
+                    assert_eq!(outcome.example, None, "{name}");
+                    outcome.rounds.min(outcome.reads) > 100
+                };
+                let refused = build().err() == Some(Error::NoWideCas);
+                assert!(refused || eventually(busy_and_right), "{name}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_snapshot_that_tears_fails_its_trial() {
+        let [progress, _] = TRIALS;
+        let trial = Trial { snapshots: &[("torn", || Ok(progress::bare_atomics()))], ..progress };
+        assert!(eventually(|| !trial.run(BRIEF)));
     }
 }
