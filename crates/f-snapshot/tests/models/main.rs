@@ -19,11 +19,10 @@ testkit::models! {
     tuned_fold => adapter::tuned::<Fold>(),
     tuned_identity => adapter::tuned::<Identity>(),
     bounded_flags_fold => adapter::bounded_flags::<Fold>(),
-    snapshot_of_flags_fold => adapter::snapshot_of_flags::<Fold>(),
 }
 
-// The paper's markers step and pin alike for any answer, so their step counts and their stalls, which
-// hold back much memory, run only once.
+// `BoundedFlags` steps and pins alike for any answer, so its step counts and its stalls, which hold
+// back much memory, run only once.
 testkit::suite!(model, bounded_flags_identity, adapter::bounded_flags::<Identity>(),
     loom shuttle frozen flat_out);
 testkit::suite!(
@@ -32,6 +31,8 @@ testkit::suite!(
     adapter::snapshot_of_flags::<Identity>(),
     shuttle
 );
+testkit::suite!(model, snapshot_of_flags_fold, adapter::snapshot_of_flags::<Fold>(),
+    loom shuttle sleepers flat_out steps);
 testkit::suite!(model, rounds, adapter::inner::rounds(), loom shuttle sleepers frozen flat_out steps);
 
 testkit::suite!(model, tuned_option, optional(adapter::tuned::<UnlessZero>()), nones);
@@ -41,6 +42,16 @@ testkit::suite!(
     optional(adapter::bounded_flags::<UnlessZero>()),
     nones
 );
+
+#[test]
+fn snapshot_of_flags_beside_a_frozen_thread() {
+    let subject = adapter::snapshot_of_flags::<Fold>();
+    testkit::model::frozen(&subject);
+    // A million of these stores take many seconds, and hold back a gigabyte.
+    if testkit::deep() {
+        testkit::model::stalls(&subject);
+    }
+}
 
 /// [`Identity`], but `None` while all cells are zero. That shows as an empty view.
 struct UnlessZero;
