@@ -115,6 +115,11 @@ pub trait Reader: Send {
     /// Gets a view of all cells that can be kept while writers go on, and passes it to `look`.
     fn scan(&mut self) -> u64;
 
+    /// As `scan`, but with no look at a cell if that would cost more than a slice's does.
+    fn view(&mut self) {
+        black_box(self.scan());
+    }
+
     /// The sum of these cells.
     fn few(&mut self, _indices: &[usize; FEW]) -> u64 {
         unreachable!("this structure has no partial read")
@@ -133,7 +138,7 @@ pub trait Reader: Send {
     fn repeat(&mut self, read: Read, indices: &[usize], until: Until<'_>) -> u64 {
         let sets = indices.as_chunks::<FEW>().0;
         match read {
-            Read::Scan => until.repeat(sets, |_, _| _ = black_box(self.scan())),
+            Read::Scan => until.repeat(sets, |_, _| self.view()),
             Read::Few => until.repeat(sets, |set, _| _ = black_box(self.few(set))),
             Read::Largest => until.repeat(sets, |_, _| _ = black_box(self.largest())),
             Read::Touch => until.repeat(sets, |_, _| self.touch()),

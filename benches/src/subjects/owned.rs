@@ -69,6 +69,11 @@ impl<T: Cell, A: tree::Algorithm> Reader for maxarray_snapshot::Scanner<T, A> {
         view[view.len() - 1].number()
     }
 
+    /// Finding a cell walks down the tree, in a time that grows with its size. `few` times that.
+    fn view(&mut self) {
+        black_box(&self.scan());
+    }
+
     fn few(&mut self, indices: &[usize; FEW]) -> u64 {
         let view = self.scan();
         indices.iter().map(|&index| view[index].number()).sum()
