@@ -1,35 +1,20 @@
 //! Wait-free snapshots with one cell per writer, and scans that copy nothing.
 //!
-//! Each [`Writer`] owns one cell, of any type. Any number of [`Scanner`]s get a [`View`] of a state
-//! that the array really had, in constant time. A store takes O(log n) steps, whatever other
-//! threads do. Pick this crate when scans outnumber stores, and the array is too large to
-//! copy at each store.
-//!
-//! # Trade-offs
-//!
-//! - **One store changes one cell.** A scan can fall between two stores of one thread, though it
-//!   never sees the second without the first. Keep related fields in one cell.
-//! - A cell has one writer at a time. For counters that many threads add to, see the
-//!   `counter-snapshot` crate. For stores that never allocate, see `buffered-snapshot`.
-//! - A view is a tree that shares its nodes with other views. Reading one cell of it takes O(log n)
-//!   time, and reading all of it is slower than reading a slice.
-//! - Stores allocate, and all operations use an epoch-based reclaimer. Neither is wait-free, and a
-//!   thread that stalls inside an operation holds garbage back until it goes on. A held view or an
-//!   idle handle does not.
-//! - A value is dropped with the last view that has it. That includes the replaced views which wait
-//!   for the reclaimer, and go with the [`Snapshot`] at the latest: see [`reclaim`].
+//! A [`Snapshot`] is an array of *cells*, which can hold any type. Each cell has its own [`Writer`].
+//! Any thread can *scan* the array, which takes constant time and returns a [`View`] of values that
+//! the cells really had at one moment. Pick this crate when scans outnumber stores, and the array is
+//! too large to copy at each store.
 //!
 //! # Example
 //!
 //! ```
 //! use maxarray_snapshot::Snapshot;
 //!
-//! #[derive(Clone, Default)]
+//! #[derive(Default)]
 //! struct Status { done: u32, job: String }
 //!
-//! let workers = Snapshot::new(vec![Status::default(); 4])?;
-//! let mut scanner = workers.scanner();
-//! let at_first = scanner.scan();
+//! let workers = Snapshot::new((0..4).map(|_| Status::default()))?;
+//! let at_first = workers.scan();
 //! std::thread::scope(|threads| {
 //!     for index in 0..4 {
 //!         let mut writer = workers.writer(index).expect("nobody else has this cell");
@@ -39,19 +24,70 @@
 //!             }
 //!         });
 //!     }
-//!     assert!(scanner.scan().iter().all(|status| status.done <= 100));
+//!     assert!(workers.scan().iter().all(|status| status.done <= 100));
 //! });
-//! assert_eq!(scanner.scan()[3].job, "job 100");
+//! assert_eq!(workers.scan()[3].job, "job 100");
 //! // A view never changes.
 //! assert_eq!(at_first[3].done, 0);
 //! # Ok::<(), maxarray_snapshot::Error>(())
 //! ```
 //!
+//! A thread that polls can skip its work when nothing has changed: see [`View::ptr_eq`].
+//!
+//! # How it works
+//!
+//! The cells are the leaves of a tree. Each node holds an immutable view of the cells below it, which
+//! points to views of its children. A store replaces its cell's value, and then makes a new view for
+//! each node on the way to the root. It shares all the other nodes with the old view. A scan just takes
+//! the root's view.
+//!
+//! ```text
+//!    the view before          the view after a store to cell 0
+//!        [ . . ]                 [ . . ]
+//!         /   \                   /   \
+//!   [ . . ]    \            [ . . ]    \
+//!    /   \      R            /   \      R       R, the right half, is shared
+//!   a     b                 a'    b             and so is the value b
+//! ```
+//!
+//! Two stores can meet at a node. One of them then loses a compare-and-swap, and tries once more. If it
+//! loses again, the winner is sure to have included its value, so it can go on up.
+//!
+//! # Guarantees
+//!
+//! These are for the default algorithm, with m cells. The [`algorithm`] module has the exact costs. They
+//! are tested with model checkers, and not proved.
+//!
+//! - **Consistency.** Each store and each scan takes effect at one moment during its call.
+//! - **Progress.** A store makes O(log m) accesses to shared memory and a scan makes one, whatever
+//!   other threads do. That leaves out the allocator and the reclaimer, which can make a thread wait.
+//! - **Allocation.** Every store allocates. A scan does not, except that a thread registers with the
+//!   reclaimer in its first operation.
+//! - **Pinning.** Every operation *pins* the reclaimer, which keeps replaced values alive while the
+//!   operation may be reading them. So a thread that is paused inside an operation blocks nobody, but
+//!   memory grows until it goes on. A held view or an idle writer keeps only its own values.
+//! - **Dropping.** A value is dropped with the last view that has it, on any thread. Replaced views
+//!   wait for the reclaimer, and go with the [`Snapshot`] at the latest. See [`reclaim`].
+//! - **Where it is safe to call.** Any ordinary thread or async task will do. Since every call pins, none
+//!   is safe on a real-time thread, in a signal handler, in a global allocator, or in the child of a
+//!   `fork`. The `buffered-snapshot` crate is made for those.
+//!
+//! # Limits
+//!
+//! - **One store changes one cell.** A scan can fall between two stores of one thread, though it
+//!   never sees the second without the first. Keep related fields in one cell.
+//! - A cell has one writer at a time, and the number of cells is fixed, at up to 2²⁴. For counters that
+//!   many threads add to, see the `counter-snapshot` crate.
+//! - A view is a tree. Reading one cell of it takes O(log m) time, and reading all of it is slower than
+//!   reading a slice.
+//!
 //! # Source
 //!
-//! Baig, Hendler, Milani and Travers, *Long-Lived Snapshots with Polylogarithmic Amortized Step
-//! Complexity* (2020). The [`algorithm`] module has their snapshot from reads and writes beside our
-//! tuned default, and [`max_array`] has the objects that theirs is built from.
+//! The tree is from Baig, Hendler, Milani and Travers, *Long-Lived Snapshots with Polylogarithmic
+//! Amortized Step Complexity* (2020), who show that it can be run with reads and writes alone.
+//! [`algorithm::Preallocated`] does that, for a limited number of stores. [`algorithm::ReadWrite`] runs
+//! the same algorithm for ever, but needs compare-and-swap to recycle its memory. The default algorithm
+//! is our own. The [`max_array`] module has the objects that the paper's is built from.
 #![forbid(unsafe_code)]
 
 pub mod algorithm;
@@ -71,3 +107,7 @@ pub use view::{Iter, View};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("misuse.md")]
+struct Misuse;

@@ -1,6 +1,6 @@
 //! Immutable trees of values, which share their subtrees.
 //!
-//! Where the paper concatenates two views in O(n) time, we point to them. All cells are at the same
+//! Where the paper concatenates two views by copying them, we point to them. All cells are at the same
 //! depth, and only the last node of a level may have fewer children than the others.
 
 use std::array;

@@ -19,7 +19,8 @@
 //!   Here it has the initial values.
 //! - There line 14 is inside the loop, and publishes a lower node's count as the root's. Here it
 //!   runs once, after the loop.
-//! - Each node is sized by the cells below it and not by n, which need not be a power of two.
+//! - Each node is sized by the cells below it and not by all cells. Their number need not be a
+//!   power of two.
 //!
 //! # The infinite arrays
 //!

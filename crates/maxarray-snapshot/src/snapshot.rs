@@ -18,28 +18,11 @@ type ScannerState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Scanner;
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 2²⁴ cells, of about 62 bytes each beside the value; the
-/// [`algorithm`](crate::algorithm) module has the details.
+/// It has at most 2²⁴ cells. The other [algorithms](crate::algorithm) allow fewer.
 ///
-/// Values are shared between threads, and may be dropped on any of them at a later time:
-///
-/// ```
-/// # use {maxarray_snapshot::Snapshot, std::sync::{Arc, atomic::AtomicU8}};
-/// static TEXT: String = String::new();
-/// let _ = Snapshot::new([Arc::new(1)]);
-/// let _ = Snapshot::new([Arc::new(AtomicU8::new(1))]);
-/// let _ = Snapshot::new([&TEXT]);
-/// ```
-/// ```compile_fail,E0277
-/// let _ = maxarray_snapshot::Snapshot::new([std::rc::Rc::new(1)]);
-/// ```
-/// ```compile_fail,E0277
-/// let _ = maxarray_snapshot::Snapshot::new([std::sync::Arc::new(std::cell::Cell::new(1))]);
-/// ```
-/// ```compile_fail,E0597
-/// let text = String::new();
-/// let _ = maxarray_snapshot::Snapshot::new([&text]);
-/// ```
+/// A cell can hold any type that is `Send + Sync + 'static`, since values are shared between threads
+/// and may be dropped on any of them at a later time. Values are never cloned, so they need not be
+/// `Clone`.
 pub struct Snapshot<T: Send + Sync + 'static, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
 
 struct Shared<T: Send + Sync + 'static, A: Algorithm> {
@@ -49,7 +32,14 @@ struct Shared<T: Send + Sync + 'static, A: Algorithm> {
     writers: Slots<WriterState<T, A>>,
 }
 
-impl<T: Clone + Send + Sync + 'static> Snapshot<T> {
+impl<T: Send + Sync + 'static, A: Algorithm> Shared<T, A> {
+    #[inline]
+    fn scan(&self, scanner: &mut ScannerState<T, A>) -> View<T> {
+        View::new(self.engine.scan(scanner), self.len)
+    }
+}
+
+impl<T: Send + Sync + 'static> Snapshot<T> {
     /// An array with these values.
     ///
     /// # Errors
@@ -65,11 +55,11 @@ impl<T: Send + Sync + 'static, A: Algorithm> Snapshot<T, A> {
     ///
     /// # Errors
     ///
-    /// As for `new`, with the marker's own limit.
-    pub fn with_algorithm(initial: impl IntoIterator<Item = T>, algorithm: A) -> Result<Self, Error>
-    where
-        T: Clone,
-    {
+    /// As for `new`, with the marker's own limits.
+    pub fn with_algorithm(
+        initial: impl IntoIterator<Item = T>,
+        algorithm: A,
+    ) -> Result<Self, Error> {
         let cells = limits::collect_cells(initial, A::MAX_CELLS)?;
         let len = cells.len();
         let writers = Slots::new("writer", len, |_| Ok(Default::default()))?;
@@ -91,6 +81,17 @@ impl<T: Send + Sync + 'static, A: Algorithm> Snapshot<T, A> {
     #[must_use]
     pub fn scanner(&self) -> Scanner<T, A> {
         Scanner { state: Default::default(), shared: Arc::clone(&self.0) }
+    }
+
+    /// The values that all cells had at one moment during the call, read without a handle.
+    ///
+    /// It pins the reclaimer. With the default algorithm it is the same as [`Scanner::scan`]. With
+    /// the paper's, a [`Scanner`] is faster, since it remembers where its last scan ended: their
+    /// amortized bounds are for scanners that are kept.
+    #[inline]
+    #[must_use]
+    pub fn scan(&self) -> View<T> {
+        self.0.scan(&mut Default::default())
     }
 
     prims::length!(|this| this.0.len);
@@ -143,11 +144,11 @@ pub struct Scanner<T: Send + Sync + 'static, A: Algorithm = Tuned> {
 }
 
 impl<T: Send + Sync + 'static, A: Algorithm> Scanner<T, A> {
-    /// The values that all cells had at one moment during the call.
+    /// The values that all cells had at one moment during the call. It pins the reclaimer.
     #[inline]
     #[must_use]
     pub fn scan(&mut self) -> View<T> {
-        View::new(self.shared.engine.scan(&mut self.state), self.shared.len)
+        self.shared.scan(&mut self.state)
     }
 
     prims::length!(|this| this.shared.len);

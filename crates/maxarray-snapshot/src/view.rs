@@ -26,7 +26,7 @@ impl<T> View<T> {
         Self { root, len }
     }
 
-    /// The value of a cell, in O(log n) time, or `None` if `index` is out of range.
+    /// The value of a cell, in O(log m) time for m cells, or `None` if `index` is out of range.
     #[inline]
     #[must_use]
     pub fn get(&self, index: usize) -> Option<&T> {
@@ -50,6 +50,29 @@ impl<T> View<T> {
         let mut values = Vec::with_capacity(self.len);
         self.iter().for_each(|value| values.push(value.clone()));
         values
+    }
+
+    /// Whether the two views are the very same one, in constant time. If so, nothing has changed
+    /// between the scans that gave them.
+    ///
+    /// It is false if any store took effect between the two scans, even one of an equal value. It can
+    /// also be false if a store was merely in progress, and it is for views of different arrays.
+    /// Otherwise it is true. To compare the values, in O(m) time, use `==`.
+    ///
+    /// ```
+    /// let statuses = maxarray_snapshot::Snapshot::new(["idle"; 1000])?;
+    /// let previous = statuses.scan();
+    /// assert!(statuses.scan().ptr_eq(&previous));
+    ///
+    /// statuses.writer(7)?.store("busy");
+    /// assert!(!statuses.scan().ptr_eq(&previous));
+    /// # Ok::<(), maxarray_snapshot::Error>(())
+    /// ```
+    #[inline]
+    #[must_use]
+    #[doc(alias = "changed")]
+    pub fn ptr_eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.root, &other.root)
     }
 
     prims::length!(|this| this.len);

@@ -17,8 +17,8 @@ const LIMIT: usize = 1 << 10;
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
 /// It has at most 1,024 handles, and increments of at most 1,024. If the product of its two
-/// settings is m, its memory rises and falls as the values grow, and peaks at O(m log m): about
-/// 2m KB.
+/// settings is W, its memory rises and falls as the values grow, and peaks at O(W log W), which is
+/// about 2W KB.
 #[derive(Clone)]
 #[doc(alias = "UB-MaxArray")]
 pub struct MaxArray(Arc<Shared>);

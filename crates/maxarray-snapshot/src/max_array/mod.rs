@@ -3,11 +3,12 @@
 //! An update raises one [`Side`] to a value, unless it is higher already. A scan returns a [`Pair`]
 //! that the array really had. Both types are wait-free and linearizable. Their algorithms need only
 //! reads and writes, but memory is allocated as it is reached, and a compare-and-swap puts each new
-//! piece in its place. A scan can do that too.
+//! piece in its place. A scan can do that too. Every operation pins the reclaimer. A *step* is one
+//! access to shared memory.
 //!
 //! | Type | Values | Callers | Steps |
 //! |---|---|---|---|
-//! | [`BoundedMaxArray`] | up to a fixed m | any number | O(log² m) |
+//! | [`BoundedMaxArray`] | up to a fixed limit V | any number | O(log² V) |
 //! | [`MaxArray`] | any, by increments of at most L | n [`Handle`]s | O(log²(n·L)), amortized |
 //!
 //! ```

@@ -32,6 +32,11 @@ fn snapshot<T: Sample, A: Algorithm>(
                     Ret::Done
                 }))
             }
+            // Every other scanner does without a handle.
+            Role::Scanner(number) if number % 2 == 1 => {
+                let cells = cells.clone();
+                Ok(handle(move |_| Ret::view(&cells.scan())))
+            }
             Role::Scanner(_) => {
                 let mut scanner = cells.scanner();
                 Ok(handle(move |_| Ret::view(&scanner.scan())))

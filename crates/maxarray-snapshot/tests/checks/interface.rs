@@ -3,9 +3,9 @@
 use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
-use std::{iter, panic};
+use std::{io, iter, panic};
 
-use maxarray_snapshot::algorithm::{Algorithm, ReadWrite, Tuned};
+use maxarray_snapshot::algorithm::{Algorithm, Preallocated, ReadWrite, Tuned};
 use maxarray_snapshot::max_array::{BoundedMaxArray, Handle, MaxArray, Pair, Side};
 use maxarray_snapshot::{Error, Scanner, Snapshot, View, Writer};
 use testkit::exclusive;
@@ -14,6 +14,7 @@ const _: () = {
     const fn crosses_threads<T: Send + Sync + 'static>() {}
     crosses_threads::<(Snapshot<u8>, Writer<u8>, Scanner<u8>, View<u8>)>();
     crosses_threads::<(Writer<u8, ReadWrite>, Scanner<u8, ReadWrite>)>();
+    crosses_threads::<(Writer<u8, Preallocated>, Scanner<u8, Preallocated>)>();
     crosses_threads::<(BoundedMaxArray, MaxArray, Handle)>();
 };
 
@@ -85,6 +86,42 @@ fn views_of_every_size() {
 }
 
 #[test]
+fn values_need_not_be_clone() {
+    let _alone = exclusive();
+    let initial = || (0..2).map(Ok::<u32, io::Error>);
+    let results = Snapshot::new(initial()).unwrap();
+    results.writer(1).unwrap().store(Err(io::ErrorKind::TimedOut.into()));
+    let view = results.scan().clone();
+    assert!(matches!(view[0], Ok(0)) && view[1].is_err());
+    assert!(matches!(Snapshot::with_algorithm(initial(), ReadWrite).unwrap().scan()[1], Ok(1)));
+}
+
+fn views_are_the_same_until_a_store(algorithm: impl Algorithm) {
+    let new = |len| Snapshot::with_algorithm(vec![0; len], algorithm).unwrap();
+    for len in [0, 1, 2, 5] {
+        let snapshot = new(len);
+        let mut previous = snapshot.scanner().scan();
+        assert!(!previous.ptr_eq(&new(len).scan()));
+        for cell in (0..len).cycle().take(20) {
+            assert!(snapshot.scan().ptr_eq(&previous) && previous.clone().ptr_eq(&previous));
+            snapshot.writer(cell).unwrap().store(0);
+            let view = snapshot.scan();
+            assert!(view == previous && !view.ptr_eq(&previous));
+            previous = view;
+        }
+        assert!(snapshot.scanner().scan().ptr_eq(&previous));
+    }
+}
+
+#[test]
+fn ptr_eq_tells_whether_anything_was_stored() {
+    let _alone = exclusive();
+    views_are_the_same_until_a_store(Tuned);
+    views_are_the_same_until_a_store(ReadWrite);
+    views_are_the_same_until_a_store(Preallocated::for_stores(20));
+}
+
+#[test]
 fn a_view_panics_past_its_end_as_a_slice_does() {
     let _alone = exclusive();
     let view = Snapshot::new([1, 2, 3]).unwrap().scanner().scan();
@@ -120,7 +157,7 @@ fn a_bounded_array_takes_its_limit_and_refuses_more() {
     }
 }
 
-/// In print nothing checks the increment, and a write that skips a segment is lost.
+/// In the paper nothing checks the increment, and a write that skips a segment is lost.
 #[test]
 fn an_unbounded_array_refuses_a_jump_and_loses_no_write() {
     let _alone = exclusive();

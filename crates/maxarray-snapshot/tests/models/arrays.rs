@@ -50,7 +50,7 @@ fn ascent(side: Side) -> Vec<Op> {
     vec![raise(side, blocks::INCREMENT.into()); 12]
 }
 
-/// In print, only a failure of line 18 counts towards help.
+/// In the paper, only a failure of line 18 counts towards help.
 #[test]
 fn a_scan_is_helped_wherever_its_attempts_fail() {
     let subject = crate::cramped_array();
@@ -70,7 +70,7 @@ fn a_scan_is_helped_wherever_its_attempts_fail() {
 }
 
 /// Writer 0 has made offers before the scan begins, and stalls with one more in hand. Comparing
-/// with zeros, as in print, would borrow the first kind, and accepting one new offer the second.
+/// with zeros, as in the paper, would borrow the first kind, and accepting one new offer the second.
 #[test]
 fn a_scan_borrows_no_pair_from_before_its_call() {
     // The updates that spoil an attempt, the failures before and after the late offer, and more

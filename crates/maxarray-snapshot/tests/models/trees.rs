@@ -59,7 +59,7 @@ fn read_write_on_several_levels() {
     model::shuttle_on(&subject, "long runs", &scenario(&subject, 3, &[0, 1, 2], 24), 250, &paths);
 }
 
-/// In print view 0 is empty, and with one cell the root's count is never published.
+/// In the paper view 0 is empty, and with one cell the root's count is never published.
 #[test]
 fn idle_subtrees_show_their_initial_values() {
     let subject = adapter::read_write::<Tracked>();
@@ -74,7 +74,7 @@ fn idle_subtrees_show_their_initial_values() {
     }
 }
 
-/// In print the lower node's count is published, and the scan looks for a view that is not there.
+/// In the paper the lower node's count is published, and the scan looks for a view that is not there.
 #[test]
 fn only_the_count_of_the_root_is_published() {
     let subject = adapter::read_write::<Tracked>();
