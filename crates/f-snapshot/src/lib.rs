@@ -1,24 +1,18 @@
 //! Wait-free reads of a function of all cells, without reading the cells.
 //!
-//! Each writer owns one cell, which holds a value of any size. A scan returns your function of a
-//! state that the cells really had: a minimum watermark, a leader, "all healthy". Writers compute
-//! the answer, so a scan costs about one atomic load, whatever the writers do.
+//! Threads store values in the *cells* of an array. A *scan* returns your function of values that the
+//! cells really had at one moment, such as a minimum watermark, a leader or "all healthy". Writers
+//! compute that *answer*, so a scan costs about one atomic load, whatever the writers do.
 //!
-//! For a minimum, a maximum or a sum of small values, see [`Fold`] first: its stores take O(log n)
-//! steps and never allocate. The rest of this page is about [`Snapshot`], which takes any function.
+//! There are two types. With m cells:
 //!
-//! # Trade-offs
+//! | Type | The function | The cells | A store |
+//! |---|---|---|---|
+//! | [`Fold`] | It combines two values at a time, as a minimum or a sum does. | They hold up to 8 bytes, and any thread may write any of them. | It takes O(log m) time, and never allocates. |
+//! | [`Snapshot`] | It is any function of a slice. | They hold any type, and each has its own [`Writer`]. | It takes O(m) time, and allocates. |
 //!
-//! - **One operation changes one cell.** A scan can fall between two stores of one thread, though
-//!   it never sees the second without the first. Keep related fields in one cell.
-//! - **Writers pay.** A store passes over all n cells and calls the function. Pick this crate when
-//!   scans far outnumber stores.
-//! - Each [`Writer`] keeps a clone of every cell, to hand the function a slice. Put a value that is
-//!   large, or slow to clone, in an `Arc`.
-//! - The function is fixed at construction. To read the cells themselves, see the
-//!   `maxarray-snapshot` crate.
-//! - A store uses the allocator and an epoch-based reclaimer, which are not wait-free, and replaced
-//!   values are dropped late: see [`reclaim`]. A scan of an inline answer uses neither.
+//! Use [`Fold`] if it fits. Its page has its own guarantees, and the rest of this one is about
+//! [`Snapshot`].
 //!
 //! # Example
 //!
@@ -63,6 +57,18 @@
 //! # Ok::<(), f_snapshot::Error>(())
 //! ```
 //!
+//! # How it works
+//!
+//! The object holds one published answer, with a version number. A store writes its cell, notes the
+//! version, reads all cells, and calls your function. It then publishes the result as the next version,
+//! by compare-and-swap, so a slow writer cannot replace a newer answer with an older one.
+//!
+//! If another writer has published meanwhile, the store tries once more. If it loses again, the winner
+//! read the cells after this store wrote its own, so the work is done.
+//!
+//! A [`Scanner`] keeps the last answer that it saw. A scan loads one word, which moves only when the
+//! answer changes, and fetches the answer only then.
+//!
 //! # The function
 //!
 //! It runs once in the constructor, and then in writers, perhaps in several at once. It never runs
@@ -71,43 +77,44 @@
 //! shows a store without all those that ended before it began. If it panics, the store is undone:
 //! see [`Writer::store`].
 //!
-//! # Threads
+//! Values, answers and the function all cross threads, so each must be `Send + Sync + 'static`.
 //!
-//! Values, answers and the function all cross threads, and may outlive the caller:
+//! # Guarantees
 //!
-//! ```
-//! # use std::sync::{Arc, atomic::{AtomicU8, Ordering}};
-//! # use f_snapshot::Snapshot;
-//! let _ = Snapshot::new([Arc::new(1)], 1, |cells| cells.len());
-//! let _ = Snapshot::new([1], 1, |_| Arc::new(AtomicU8::new(1)));
-//! let limit = AtomicU8::new(1);
-//! let _ = Snapshot::new([1], 1, move |_| limit.load(Ordering::Relaxed));
-//! static TEXT: String = String::new();
-//! let _ = Snapshot::new([&TEXT], 1, |cells| cells.len());
-//! ```
-//! ```compile_fail,E0277
-//! # use {std::rc::Rc, f_snapshot::Snapshot};
-//! let _ = Snapshot::new([Rc::new(1)], 1, |cells| cells.len());
-//! ```
-//! ```compile_fail,E0277
-//! # use {std::{cell::Cell, sync::Arc}, f_snapshot::Snapshot};
-//! let _ = Snapshot::new([1], 1, |_| Arc::new(Cell::new(1)));
-//! ```
-//! ```compile_fail,E0277
-//! # use {std::cell::Cell, f_snapshot::Snapshot};
-//! let limit = Cell::new(1_u8);
-//! let _ = Snapshot::new([1], 1, move |_| limit.get());
-//! ```
-//! ```compile_fail,E0597
-//! # use f_snapshot::Snapshot;
-//! let text = String::new();
-//! let _ = Snapshot::new([&text], 1, |cells| cells.len());
-//! ```
+//! These are for the default algorithm. The [`algorithm`] module has the exact costs. They are tested
+//! with model checkers, and not proved.
+//!
+//! - **Consistency.** Each store and each scan takes effect at one moment during its call.
+//! - **Progress.** A store makes O(m) accesses to shared memory and a scan makes one or two, whatever
+//!   other threads do. That leaves out your function, the allocator and the reclaimer, which can make a
+//!   thread wait. On Armv8.0 a 128-bit load can retry, so there it is only lock-free.
+//! - **Allocation and pinning.** Every store allocates, and *pins* the reclaimer, which keeps replaced
+//!   values alive while the store may be reading them. It is not pinned while your function runs. A
+//!   thread that is paused while pinned blocks nobody, but memory grows until it goes on. A scan does
+//!   neither, unless the answer is an `Arc`. Then it pins to fetch a new answer, and may drop the old.
+//! - **Dropping.** A replaced value is dropped late, on any thread: see [`reclaim`]. Each other writer's
+//!   clone of it goes with that writer's next store, or its drop.
+//! - **Where it is safe to call.** A scan whose answer is no `Arc` is safe on a real-time thread, in a
+//!   signal handler, in a global allocator, and in the child of a `fork`. A store is not.
+//!
+//! # Limits
+//!
+//! - **One store changes one cell.** A scan can fall between two stores of one thread, though it never
+//!   sees the second without the first. Keep related fields in one cell.
+//! - **Writers pay.** A store passes over all cells and calls the function, so pick this type when
+//!   scans far outnumber stores.
+//! - Each [`Writer`] keeps a clone of every cell and 8 bytes more, to hand the function a slice. Put a
+//!   value that is large, or slow to clone, in an `Arc`.
+//! - The function and the number of cells are fixed at construction. There can be up to 65,536 cells.
+//!   To read the cells themselves, see the `maxarray-snapshot` crate.
+//! - The processor needs a 128-bit compare-and-swap, as on x86-64 and `aarch64`.
 //!
 //! # Source
 //!
-//! Amram, *The F-Snapshot Problem*. The [`algorithm`] module has its algorithm beside our tuned
-//! default.
+//! The problem is from Amram, *The F-Snapshot Problem*, whose scans touch only registers with finitely
+//! many states. [`algorithm::SnapshotOfFlags`] is that paper's algorithm, on a slower inner snapshot than
+//! the one that it cites. [`algorithm::BoundedFlags`] meets the paper's bound with a scan of our own. The
+//! default algorithm and [`Fold`] are not from the paper.
 #![forbid(unsafe_code)]
 
 pub mod algorithm;
@@ -126,3 +133,7 @@ pub use snapshot::{Scanner, Snapshot, Writer};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("misuse.md")]
+struct Misuse;

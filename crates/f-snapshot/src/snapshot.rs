@@ -111,7 +111,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
         Ok(Writer { slot, view: View::new(self.len())?, shared: Arc::clone(&self.0) })
     }
 
-    /// Takes a scanner's slot, in O(`max_scanners`) steps. Dropping the scanner gives it back.
+    /// Takes one of the `max_scanners` scanners, in O(`max_scanners`) time. Dropping it gives it back.
     ///
     /// # Errors
     ///
@@ -151,6 +151,8 @@ pub struct Writer<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tun
 
 impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
     /// Writes `value` to the cell. Every scan that begins afterwards takes it into account.
+    ///
+    /// It allocates, pins the reclaimer, clones the cells that have changed, and calls the function.
     ///
     /// # Panics
     ///
@@ -204,6 +206,8 @@ pub struct Scanner<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tu
 
 impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Scanner<T, D, A> {
     /// The function of the values that all cells had at one moment during the call.
+    ///
+    /// With the default algorithm it never allocates or pins, unless the answer is an `Arc`.
     #[inline]
     #[must_use]
     #[doc(alias = "Fscan")]

@@ -1,4 +1,4 @@
-//! A snapshot from unbounded single-writer registers, in O(n log n) steps.
+//! A snapshot from unbounded single-writer registers, in O(m log m) steps for m cells.
 //!
 //! Source: the classifier tree of Attiya and Rachman, *Atomic Snapshots in O(n log n) Operations*
 //! (SIAM J. Comput. 1998), in rounds after Attiya, Herlihy and Rachman, *Atomic Snapshots Using
@@ -78,7 +78,7 @@ impl<V: Clone + Send + Sync + 'static> RoundSnapshot<V> {
         self.scan(id, guard)
     }
 
-    /// Reads all cells, in at most 2⌈log₂ n⌉(2n + 1) + 7n + 2 steps. The guard keeps every value
+    /// Reads all cells, in at most 2⌈log₂ m⌉(2m + 1) + 7m + 2 steps. The guard keeps every value
     /// alive, so no destructor can panic in mid-round.
     pub fn scan(&self, id: usize, guard: &Guard) -> Cells<V> {
         let mut round = 0;

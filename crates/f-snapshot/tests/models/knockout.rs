@@ -47,6 +47,24 @@ fn run(n: usize, schedule: &str) -> History {
     run_with(n, &[&[Op::Fold]], schedule)
 }
 
+/// The example in the manual.
+#[test]
+fn a_knockout_of_three_flags() {
+    let _alone = testkit::exclusive();
+    let lowest = |cells: &[u64]| cells.iter().copied().min().unwrap_or(0);
+    let cells = Snapshot::with_algorithm([5; 3], 1, lowest, BoundedFlags).unwrap();
+    let [mut a, mut b, mut c] = [0, 1, 2].map(|cell| cells.writer(cell).unwrap());
+    a.store(4);
+    c.store(3);
+    b.store(2);
+    let mut scanner = cells.scanner().unwrap();
+    assert_eq!(model::interrupt(6, move || b.store(1), || scanner.scan()), 1);
+
+    let history = run(3, "A C B r0 w0 r1 r0 w1 r2 B r1 w1 r2 r1");
+    let scan = &history.of(3).next().unwrap().cost;
+    assert_eq!((scan.steps(), scan.marked("repeated a bout")), (10, 1));
+}
+
 #[test]
 fn the_champion_is_read_again() {
     run(2, "B r0 A A( B w0 r1");
