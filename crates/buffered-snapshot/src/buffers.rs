@@ -9,8 +9,8 @@ use std::cell::UnsafeCell;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use prims::register::Register;
 use prims::slots::{Lease, Slots};
+use prims::sync::Ordered;
 use prims::{CachePadded, Error, NoAbort, limits};
 
 use crate::protocol::{BUFFERS, Held, Holdings, Roles};
@@ -39,11 +39,11 @@ impl<T> Buffer<T> {
 /// A cell's word, on a cache line of its own.
 #[derive(Default)]
 #[repr(align(64))]
-struct Word(Register<u64>);
+struct Word(Ordered<u64>);
 
 /// The shared object.
 pub(crate) struct Cells<T> {
-    epoch: CachePadded<Register<u64>>,
+    epoch: CachePadded<Ordered<u64>>,
     words: Box<[Word]>,
     /// `BUFFERS` for each word. Flat, so that making a cell never puts four values on the stack.
     buffers: Box<[Buffer<T>]>,

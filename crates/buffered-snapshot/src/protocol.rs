@@ -13,13 +13,14 @@
 //!    that holds them. That load also orders the scanner's reads before the buffer's reuse.
 //! 3. A draft is filled before the store that names it, which orders it before the scanner's reads.
 //!
-//! Each side stores and then loads what the other stores, so both stores must be `SeqCst`. With
-//! `Release` each could miss the other's, even on x86.
+//! Each side stores and then loads what the other stores, so every access is `SeqCst`. With
+//! `Release` stores each could miss the other's, even on x86. The words are [`Ordered`] so that the
+//! models of weak memory see these orderings.
 
 use std::mem;
+use std::sync::atomic::Ordering::SeqCst;
 
-use prims::register::Register;
-use prims::sync::mark;
+use prims::sync::{Ordered, mark};
 
 /// How many buffers a cell has. Its initial value is in the first.
 pub(crate) const BUFFERS: usize = 4;
@@ -61,16 +62,16 @@ impl Roles {
 
     /// Makes the draft the latest, and picks a new draft, in 3 steps.
     #[inline]
-    pub(crate) fn publish(&mut self, epoch: &Register<u64>, word: &Register<u64>) {
-        let now = epoch.load();
+    pub(crate) fn publish(&mut self, epoch: &Ordered<u64>, word: &Ordered<u64>) {
+        let now = epoch.load(SeqCst);
         if now != self.stamp {
             (self.stamp, self.cut) = (now, self.latest);
         }
         let replaced = mem::replace(&mut self.latest, self.draft);
         // Ahead of the store, whose fence would hold it up.
         self.pick_draft();
-        word.store(now | u64::from(self.cut << BITS | self.latest));
-        if epoch.load() != now {
+        word.store(now | u64::from(self.cut << BITS | self.latest), SeqCst);
+        if epoch.load(SeqCst) != now {
             // That scan may have read the word before the store or after it.
             mark("in doubt");
             self.doubt = replaced;
@@ -137,15 +138,15 @@ impl Holdings {
     #[inline]
     pub(crate) fn scan<'a>(
         &mut self,
-        epoch: &Register<u64>,
-        words: impl Iterator<Item = &'a Register<u64>>,
+        epoch: &Ordered<u64>,
+        words: impl Iterator<Item = &'a Ordered<u64>>,
     ) -> &[Held] {
         // An epoch that came round could pass for an old stamp.
         let now = self.epoch.checked_add(TICK).expect("there are fewer than 2^60 scans");
         self.epoch = now;
-        epoch.store(now);
+        epoch.store(now, SeqCst);
         for (held, word) in self.cells.iter_mut().zip(words) {
-            held.take(word.load(), now);
+            held.take(word.load(SeqCst), now);
         }
         &self.cells
     }
@@ -159,15 +160,15 @@ mod tests {
     #[test]
     fn every_bit_of_a_stamp_counts() {
         for later in (2 * BITS..u64::BITS).map(|bit| 1 << bit) {
-            let (epoch, word) = (Register::new(0), Register::new(0));
+            let (epoch, word) = (Ordered::new(0), Ordered::new(0));
             let (mut roles, mut held) = (Roles::FIRST, Held::default());
             roles.publish(&epoch, &word);
-            held.take(word.load(), later);
+            held.take(word.load(SeqCst), later);
             assert_eq!(held.buffer(), 1, "an idle cell shows its latest value");
 
-            epoch.store(later);
+            epoch.store(later, SeqCst);
             roles.publish(&epoch, &word);
-            held.take(word.load(), later);
+            held.take(word.load(SeqCst), later);
             assert_eq!(held.buffer(), 1, "a later publication is left out");
         }
     }

@@ -10,7 +10,7 @@ use testkit::{
 };
 
 /// `write` and `read` may each take `pauses` steps of their own.
-fn subject<T: Sample>(
+pub fn subject<T: Sample>(
     name: &str,
     pauses: u64,
     write: fn(&mut Writer<T>, u64, &Values),
@@ -46,7 +46,7 @@ fn subject<T: Sample>(
     }
 }
 
-fn numbers<T: Sample>(view: View<'_, T>) -> Vec<u64> {
+pub fn numbers<T: Sample>(view: View<'_, T>) -> Vec<u64> {
     view.iter().map(T::number).collect()
 }
 

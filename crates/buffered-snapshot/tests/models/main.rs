@@ -4,6 +4,7 @@
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod changes;
+mod orderings;
 mod traps;
 
 use buffered_snapshot::Snapshot;
