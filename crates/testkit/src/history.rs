@@ -33,6 +33,18 @@ impl Cost {
     pub fn marked(&self, label: &str) -> usize {
         self.marks.iter().filter(|&&mark| mark == label).count()
     }
+
+    /// Each mark that was passed, and how often.
+    pub fn passes(&self) -> impl Iterator<Item = (&'static str, usize)> + use<> {
+        let mut passes: Vec<(&str, usize)> = Vec::new();
+        for &mark in &self.marks {
+            match passes.iter_mut().find(|(seen, _)| *seen == mark) {
+                Some((_, times)) => *times += 1,
+                None => passes.push((mark, 1)),
+            }
+        }
+        passes.into_iter()
+    }
 }
 
 /// One finished operation.

@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use crate::history::{Event, History};
 use crate::op::Op;
 use crate::settings::Rng;
 use crate::shape::{Role, Shape};
@@ -60,6 +61,44 @@ impl Scenario {
         }
         let threads = roles.iter().map(|&role| subject.program(rng, shape, role, len)).collect();
         Self { prelude, ..Self::of(subject, shape, threads) }
+    }
+
+    /// An object of this shape, with one to `len` operations for each thread, after a short prelude.
+    ///
+    /// Three in four have only stores and reads of all cells, and store only two values. So the
+    /// threads meet at the same cells, and each cell keeps coming back to a value that it had.
+    pub fn short(subject: &Subject, rng: &mut Rng, shape: Shape, len: usize) -> Self {
+        let plain = subject.workload.is_none() && rng.random_ratio(3, 4);
+        let program = |rng: &mut Rng, role, len| match role {
+            _ if !plain => subject.program(rng, shape, role, len),
+            Role::Scanner(_) => vec![subject.read_all(shape); len].concat(),
+            Role::Writer(writer) => (0..len)
+                .map(|_| {
+                    subject.store(writer, rng.random_range(0..shape.cells), rng.random_range(0..2))
+                })
+                .collect(),
+        };
+        let roles: Vec<Role> = shape.roles().collect();
+        let threads = roles.iter().map(|&role| {
+            let len = rng.random_range(1..=len);
+            program(rng, role, len)
+        });
+        let mut scenario = Self::of(subject, shape, threads.collect());
+        for _ in 0..rng.random_range(0..4) {
+            let thread = rng.random_range(0..roles.len());
+            scenario = scenario.after(thread, &program(rng, roles[thread], 1));
+        }
+        scenario
+    }
+
+    /// What `thread` did in the race itself, between the prelude and the epilogue.
+    pub fn raced<'a>(
+        &self,
+        history: &'a History,
+        thread: usize,
+    ) -> impl Iterator<Item = &'a Event> {
+        let before = self.prelude.iter().filter(|(other, _)| *other == thread).count();
+        history.of(thread).skip(before).take(self.threads[thread].len())
     }
 
     /// The threads that have something to do.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use prims::register::Register;
 use rand::SeedableRng;
-use testkit::model::{self, Go, Strategy};
+use testkit::model::{self, Draw, Go, Strategy};
 use testkit::{Op, Reads, Ret, Rng, Scenario, Subject, Writes, broken, handle, object};
 
 /// Two bare registers that start at zero. Each operation is one step.
@@ -124,6 +124,58 @@ fn sleepers_catch_a_plain_collect_and_their_schedule_is_drawn_from_the_seed() {
         [(); 2].map(|()| model::try_sleepers(&subject, &[(2, 2, 1)], 100_000).unwrap_err());
     assert_eq!(first.why, "the history is not linearizable");
     assert_eq!(first.script(), again.script());
+}
+
+#[test]
+fn short_races_and_frozen_pairs_each_catch_a_plain_collect() {
+    let subject = broken::plain_collect();
+    let race =
+        |draw| model::try_short_race(&subject, &torn_scan(&subject), draw, 1000).unwrap_err();
+    let pairs = model::try_frozen_pairs(&subject, 1_000_000).unwrap_err();
+    for failure in [race(Draw::Shuffled), race(Draw::Bred), pairs] {
+        assert_eq!(failure.why, "the history is not linearizable");
+    }
+}
+
+/// One step beside nine has ten places. A thread drawn at each step would put it last once in 512.
+#[test]
+fn shuffling_reaches_every_interleaving_of_a_short_thread_and_a_long_one() {
+    let subject = registers();
+    let scenario = Scenario::new(&subject, 2, &[&[Op::Store(0, 1)], &vec![Op::Load(0); 9]], &[]);
+    let tally = model::try_short_race(&subject, &scenario, Draw::Shuffled, 120).unwrap();
+    assert_eq!(tally.schedules(), 10);
+}
+
+/// An addition is a compare-and-swap loop, which gives up after five tries.
+fn impatient_counter() -> Subject {
+    let build = |_, _| {
+        let cell = Arc::new(Register::new(0_u64));
+        Ok(object(move |_| {
+            let cell = Arc::clone(&cell);
+            Ok(handle(move |op| {
+                let Op::FetchAdd(_, amount) = *op else { return Ret::Value(cell.load()) };
+                let mut seen = cell.load();
+                for _ in 0..5 {
+                    let Err(found) = cell.compare_exchange(seen, seen + amount) else { break };
+                    prims::sync::mark("lost");
+                    seen = found;
+                }
+                Ret::Value(seen)
+            }))
+        }))
+    };
+    Subject {
+        zeroed: true,
+        workload: Some(|_, _, _| vec![Op::FetchAdd(0, 1)]),
+        ..Subject::new("impatient counter", Writes::Arithmetic, Reads::Whole, |_, _| 6, build)
+    }
+}
+
+#[test]
+fn breeding_climbs_to_a_loops_last_try() {
+    let failure = model::try_retries(&impatient_counter(), 1_000_000).unwrap_err();
+    assert_eq!(failure.why, "the history is not linearizable");
+    assert!(failure.history.events.iter().any(|event| event.cost.marked("lost") == 5), "{failure}");
 }
 
 #[test]

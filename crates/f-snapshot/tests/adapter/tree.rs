@@ -92,6 +92,9 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// Up to eight are the only children of the root.
+    #[allow(dead_code, reason = "only the models use it")]
+    pub const FLAT: Self = Self { name: "flat", first: 0, stride: 1 };
     /// Up to eight are the only children of one node, below the root.
     pub const SIBLINGS: Self = Self { name: "siblings", first: 8, stride: 1 };
     /// The first two are the ends of a full family, and the next are each in another.

@@ -8,6 +8,7 @@ mod handshake;
 mod inner;
 mod knockout;
 mod overlaps;
+mod rivals;
 mod tree;
 mod tuned;
 mod watched;

@@ -7,6 +7,7 @@ mod arrays;
 mod preallocated;
 mod primitives;
 mod registers;
+mod retries;
 mod steps;
 mod trees;
 

@@ -6,7 +6,7 @@ use std::thread;
 use single_scanner::{CSnap, reclaim};
 use testkit::Op::{Scan, Store};
 use testkit::model::Go::{Finish, Ops, Steps, Until};
-use testkit::model::{count, interrupt, loom_on, script, sweep};
+use testkit::model::{Draw, count, interrupt, loom_on, retries_on, script, short_race, sweep};
 use testkit::{Op, Ret, Scenario, Subject, Tracked};
 
 use crate::adapter::csnap;
@@ -34,7 +34,7 @@ fn a_writer_from_an_old_stage_defeats_one_attempt() {
             let stall = [Until(2, OPENED), Until(1, trying), Until(2, OPENED)];
             let defeat = [Ops(0, 1), Until(0, trying), Steps(1, 1), Until(0, failed)];
             let lines = [&stall[..], &defeat, &[Finish(0), Finish(2)]].concat();
-            script(&subject, &format!("a late writer, {trying}"), &race, &lines);
+            retries_on(&subject, &format!("a late writer, {trying}"), &race, &lines, failed);
         }
     }
 }
@@ -62,9 +62,11 @@ fn a_release_defeats_one_more() {
     let subject = csnap::<Arc<Tracked>>();
     let race = Scenario::new(&subject, CELLS, &[VICTIM, &[Store(0, 3)]], &[&[Scan], &[Scan]]);
     let stall = [Until(2, OPENED), Until(1, "saving"), Until(2, "closed a stage")];
-    let first = [Until(3, OPENED), Ops(0, 1), Until(0, "saving"), Steps(1, 1)];
-    let second = [Until(0, "saving"), Finish(2), Until(0, "a save failed"), Finish(0), Finish(3)];
-    script(&subject, "a late save, released", &race, &[&stall[..], &first, &second].concat());
+    let (trying, failed) = REGISTERS[0];
+    let first = [Until(3, OPENED), Ops(0, 1), Until(0, trying), Steps(1, 1), Until(0, failed)];
+    let second = [Until(0, trying), Finish(2), Until(0, failed), Finish(0), Finish(3)];
+    let lines = [&stall[..], &first, &second].concat();
+    retries_on(&subject, "a late save, released", &race, &lines, failed);
 }
 
 /// A slow scanner may release only what was saved in stages that are over.
@@ -103,6 +105,16 @@ fn scans_that_come_and_go_leave_each_other_a_view() {
     let subject = csnap::<u64>();
     let race = Scenario::new(&subject, 1, &[&[Store(0, 1)]], &[&[Scan, Scan], &[Scan]]);
     loom_on(&subject, "scans come and go", &race, 2).assert_passed(&["took another's view"]);
+}
+
+/// Both writers can find the stage closed, and then write while both scans read. Views that were
+/// read in one stage may then disagree on which store came first, so only one of them may be used.
+#[test]
+fn two_scans_agree_on_the_order_of_two_stores() {
+    let subject = csnap::<u64>();
+    let race = Scenario::new(&subject, 2, &[&[Store(0, 1)], &[Store(1, 2)]], &[&[Scan], &[Scan]]);
+    let tally = short_race(&subject, "two stores, two scans", &race, Draw::Shuffled, 80_000);
+    tally.assert_passed(&["lost the race to open", "lost the race to close"]);
 }
 
 /// Runs a store, or a store and a whole scan, at each step of a scan.

@@ -50,6 +50,7 @@ pub(super) struct Outcome {
 #[derive(Default)]
 pub(super) struct Progress {
     pub(super) steps: u64,
+    pub(super) writes: u64,
     pub(super) ops: u64,
     pub(super) marks: Vec<&'static str>,
     /// Of the operation in hand: its first step's time, its cost so far and its bound.
@@ -107,6 +108,7 @@ impl State {
         progress.cost.add(access);
         if self.switch.is_some() {
             progress.steps += 1;
+            progress.writes += u64::from(access != Access::Read);
             match self.schedule.last_mut() {
                 Some((last, steps)) if *last == thread => *steps += 1,
                 _ => self.schedule.push((thread, 1)),

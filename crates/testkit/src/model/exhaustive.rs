@@ -18,6 +18,7 @@ use loom::sync::atomic::{AtomicUsize, Ordering};
 use super::execution::{self, Execution, Job, Switch};
 use super::failure::Failure;
 use super::memory::Memory;
+use super::race;
 use super::report::report;
 use super::tally::Tally;
 use crate::op::Op;
@@ -109,8 +110,7 @@ fn search(
                 panic::resume_unwind(Box::new("unwinding is the only way to stop loom"));
             }
             // loom's own first thread has too small a stack.
-            let model = Arc::clone(&model);
-            spawn(move || explore(&model, preemptions.unwrap_or(usize::MAX), weak));
+            race::on_large_stack(|| explore(&model, preemptions.unwrap_or(usize::MAX), weak));
         });
     }));
     match (SEARCH.take(), search) {

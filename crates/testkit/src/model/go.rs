@@ -9,6 +9,8 @@ use super::execution::Progress;
 pub enum Go {
     /// The thread takes this many steps, or all that it has left.
     Steps(usize, u64),
+    /// The thread takes this many steps that are not loads, or all that it has left.
+    Writes(usize, u64),
     /// The thread returns from this many operations, or all that it has left.
     Ops(usize, u64),
     /// The thread runs until it next passes this mark. It is a failure if it never does.
@@ -20,6 +22,7 @@ pub enum Go {
 impl Go {
     pub(super) fn thread(self) -> usize {
         let (Self::Steps(thread, _)
+        | Self::Writes(thread, _)
         | Self::Ops(thread, _)
         | Self::Until(thread, _)
         | Self::Finish(thread)) = self;
@@ -30,6 +33,7 @@ impl Go {
     pub(super) fn measure(self, progress: &Progress) -> (u64, u64) {
         match self {
             Self::Steps(_, steps) => (progress.steps, steps),
+            Self::Writes(_, writes) => (progress.writes, writes),
             Self::Ops(_, ops) => (progress.ops, ops),
             Self::Until(_, label) => {
                 (progress.marks.iter().filter(|&&mark| mark == label).count() as u64, 1)

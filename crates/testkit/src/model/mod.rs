@@ -7,18 +7,23 @@
 //! row to the table of `cargo xtask model-check`, and panic on failure.
 #![expect(clippy::result_large_err, reason = "a failure ends the test")]
 
+mod breeding;
 mod execution;
 mod exhaustive;
 mod failure;
 mod go;
 mod memory;
 mod naps;
+mod pairs;
 mod progress;
+mod race;
 mod random;
 mod reclaimer;
 mod report;
+mod retries;
 mod runner;
 mod script;
+mod short;
 mod sleepers;
 mod solo;
 mod stall;
@@ -29,10 +34,13 @@ pub use execution::current_thread;
 pub use exhaustive::{loom, loom_on, try_loom, try_weak, weak_on};
 pub use failure::Failure;
 pub use go::Go;
+pub use pairs::{frozen_pairs, try_frozen_pairs};
 pub use progress::{flat_out, frozen, frozen_on, try_flat_out, try_frozen};
 pub use random::{Strategy, shuttle, shuttle_on, try_shuttle};
 pub use report::report;
+pub use retries::{retries, retries_on, try_retries};
 pub use script::{script, sweep, try_script};
+pub use short::{Draw, short_race, short_races, try_short_race};
 pub use sleepers::{Size, nones, sleepers, sleepers_in, sleepers_on, try_sleepers};
 pub use solo::{count, interrupt};
 pub use stall::stalls;

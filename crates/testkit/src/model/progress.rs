@@ -4,7 +4,9 @@ use rand::SeedableRng;
 
 use super::failure::Failure;
 use super::go::Go;
+use super::pairs::frozen_pairs;
 use super::report::report;
+use super::retries::retries;
 use super::script;
 use super::tally::Tally;
 use crate::op::Op;
@@ -27,7 +29,8 @@ fn random_scenario(
     Scenario::of(subject, shape, threads.collect())
 }
 
-/// Freezes each thread at each of its steps in turn. The others must finish meanwhile.
+/// Freezes each thread at each of its steps in turn. The others must finish meanwhile. Then it
+/// runs [`frozen_pairs`].
 pub fn frozen(subject: &Subject) {
     let mut rng = Rng::seed_from_u64(seed());
     let shapes = SHAPES.iter().cycle().take(subject.scale(10).max(3));
@@ -36,6 +39,7 @@ pub fn frozen(subject: &Subject) {
     let threads = scenarios.iter().map(|scenario| scenario.active().count()).max().unwrap_or(0);
     let result = try_frozen(subject, &scenarios);
     report(subject, "frozen: random programs", format!("2-{threads}"), "every step", result);
+    frozen_pairs(subject, 800_000);
 }
 
 /// As [`frozen`], for one scenario.
@@ -61,8 +65,7 @@ pub fn try_frozen(subject: &Subject, scenarios: &[Scenario]) -> Result<Tally, Fa
                 let opening: Vec<Go> = others().map(|other| Go::Steps(other, head_start)).collect();
                 let unfrozen = [&opening[..], &[Go::Finish(victim)]].concat();
                 let history = script::try_script(subject, scenario, &unfrozen)?;
-                let aged = scenario.prelude.iter().filter(|(thread, _)| *thread == victim).count();
-                let raced = history.of(victim).skip(aged).take(scenario.threads[victim].len());
+                let raced = scenario.raced(&history, victim);
                 let steps: u64 = raced.map(|event| event.cost.steps()).sum();
                 let scripts = (1..steps).map(|freeze_at| {
                     let turns = (0..longest).flat_map(|_| others().map(|other| Go::Ops(other, 1)));
@@ -80,9 +83,11 @@ pub fn try_frozen(subject: &Subject, scenarios: &[Scenario]) -> Result<Tally, Fa
     tally.finish()
 }
 
-/// Slows one thread to a crawl while all others run whole operations between its steps.
+/// Slows one thread to a crawl while all others run whole operations between its steps. Then it
+/// runs [`retries`].
 pub fn flat_out(subject: &Subject) {
     report(subject, "flat out", "2-7", "1-3 operations per step", try_flat_out(subject));
+    retries(subject, 400_000);
 }
 
 /// As [`flat_out`].

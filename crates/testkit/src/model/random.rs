@@ -5,9 +5,10 @@ use shuttle::scheduler::{PctScheduler, RandomScheduler};
 
 use super::failure::Failure;
 use super::go::Go;
+use super::race::Race;
 use super::report::report;
 use super::runner::run;
-use super::script;
+use super::short::short_races;
 use super::tally::Tally;
 use crate::scenario::Scenario;
 use crate::settings::{Rng, seed};
@@ -28,7 +29,7 @@ pub enum Strategy {
 const STRATEGIES: [Strategy; 3] = [Strategy::Uniform, Strategy::Pct, Strategy::Bursts];
 
 /// Runs random scenarios of three to eight threads under each strategy, and asserts that they took
-/// all of the subject's paths.
+/// all of the subject's paths. Then it runs [`short_races`].
 pub fn shuttle(subject: &Subject) {
     let mut rng = Rng::seed_from_u64(seed());
     let scenarios: Vec<_> =
@@ -38,6 +39,7 @@ pub fn shuttle(subject: &Subject) {
         let taken = tallies.iter().any(|tally| tally.marks.contains_key(path));
         assert!(taken, "{subject:?}: no random execution passed `{path}`");
     }
+    short_races(subject, 600_000);
 }
 
 /// Runs one scenario `runs` times under each strategy, scaled by [`Subject::scale`], and asserts
@@ -91,8 +93,8 @@ pub fn try_shuttle(
                     run(subject, scenario, PctScheduler::new_from_seed(rng.random(), depth, runs))
                 }
                 Strategy::Bursts => {
-                    let scripts = (0..runs).map(|_| bursts(scenario, &mut rng)).collect();
-                    script::run(subject, scenario, scripts)
+                    let race = Race::new(subject, scenario);
+                    (0..runs).map(|_| race.run(&bursts(scenario, &mut rng))).collect()
                 }
             };
             for outcome in outcomes {

@@ -7,9 +7,9 @@ use shuttle::scheduler::RandomScheduler;
 
 use super::execution::Outcome;
 use super::go::Go;
+use super::race::Race;
 use super::report::row;
 use super::runner;
-use super::script;
 use crate::op::Op;
 use crate::scenario::Scenario;
 use crate::settings::{Rng, deep, seed};
@@ -33,7 +33,7 @@ pub fn steps(subject: &Subject) {
     for n in (1..).map(|power| 1 << power).take_while(|&n| n <= subject.max_writers.min(most)) {
         let scenario = scenario(subject, n, &mut rng);
         let in_turn = (0..100).flat_map(|_| scenario.active().map(|thread| Go::Ops(thread, 1)));
-        let alone = script::run(subject, &scenario, vec![in_turn.collect()]).remove(0);
+        let alone = Race::new(subject, &scenario).run(&in_turn.collect::<Vec<_>>());
         let raced =
             runner::run(subject, &scenario, RandomScheduler::new_from_seed(seed(), 1)).remove(0);
         for outcome in [&alone, &raced] {

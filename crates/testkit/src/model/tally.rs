@@ -19,6 +19,10 @@ pub struct Tally {
     pub executions: u64,
     /// How often each mark was passed.
     pub marks: BTreeMap<&'static str, u64>,
+    /// The most times that one operation passed each mark.
+    most: BTreeMap<&'static str, usize>,
+    /// The steps of all operations, and one more for each. A search's budget is in these.
+    pub(super) work: usize,
     /// Hashes of the schedules, only to count them.
     schedules: HashSet<u64>,
     /// The different histories of the current scenario, all judged right.
@@ -52,6 +56,13 @@ impl Tally {
         }
     }
 
+    /// Asserts that some operation passed `mark` at least this many times.
+    #[track_caller]
+    pub fn assert_repeated(&self, mark: &str, times: usize) {
+        let most = self.most.get(mark).copied().unwrap_or(0);
+        assert!(most >= times, "no operation passed `{mark}` more than {most} times");
+    }
+
     /// The same calls may be right for one scenario and wrong for the next.
     pub(super) fn next_scenario(&mut self) {
         self.judged.clear();
@@ -67,8 +78,13 @@ impl Tally {
         let mut hasher = DefaultHasher::new();
         schedule.hash(&mut hasher);
         self.schedules.insert(hasher.finish());
-        for mark in history.events.iter().flat_map(|event| &event.cost.marks) {
-            *self.marks.entry(mark).or_default() += 1;
+        for Event { cost, .. } in &history.events {
+            self.work += 1 + usize::try_from(cost.steps()).expect("an operation is short");
+            for (mark, times) in cost.passes() {
+                *self.marks.entry(mark).or_default() += times as u64;
+                let most = self.most.entry(mark).or_default();
+                *most = times.max(*most);
+            }
         }
 
         let call = |e: &Event| (e.thread, e.op.clone(), e.ret.clone(), e.called, e.returned);
