@@ -26,10 +26,11 @@ impl<'a, T> View<'a, T> {
         self.0.get(index)
     }
 
-    /// Whether cell `index` shows another publication than it did in the array's previous scan,
-    /// whichever scanner made that. The first scan compares with the initial values.
+    /// Whether a value was published to cell `index` between the array's previous scan and this one.
     ///
-    /// Values are not compared, so publishing an equal one is a change.
+    /// The previous scan may have been made by an earlier scanner. For the first scan, this says
+    /// whether anything has been published at all. Values are not compared, so publishing an equal
+    /// value counts as a change.
     ///
     /// # Panics
     ///
@@ -45,6 +46,15 @@ impl<'a, T> View<'a, T> {
     #[inline]
     pub fn iter(&self) -> Iter<'a, T> {
         Iter { view: *self, cells: 0..self.len() }
+    }
+
+    /// A clone of each value, to keep past the next scan. It allocates.
+    #[must_use]
+    pub fn to_vec(&self) -> Vec<T>
+    where
+        T: Clone,
+    {
+        self.iter().cloned().collect()
     }
 
     prims::length!(|this| this.0.held().len());
@@ -88,6 +98,15 @@ impl<'a, T> IntoIterator for &View<'a, T> {
         self.iter()
     }
 }
+
+/// Views are equal if their values are. What has [`changed`](View::changed) plays no part.
+impl<T: PartialEq> PartialEq for View<'_, T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len() && self.iter().eq(other)
+    }
+}
+
+impl<T: Eq> Eq for View<'_, T> {}
 
 impl<T: fmt::Debug> fmt::Debug for View<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -31,6 +31,25 @@ fn a_view_reads_like_a_slice() {
 }
 
 #[test]
+fn views_compare_by_their_values_and_can_be_kept() {
+    let scanner = |values: &[f64]| Snapshot::new(values.to_vec()).unwrap().scanner().unwrap();
+    let cells = Snapshot::new([1.0, 0.0]).unwrap();
+    let (mut writer, mut changing) = (cells.writer(1).unwrap(), cells.scanner().unwrap());
+    let before = changing.scan().to_vec();
+    writer.store(2.0);
+    let view = changing.scan();
+    assert_eq!((before, view.to_vec()), (vec![1.0, 0.0], vec![1.0, 2.0]));
+    assert_eq!(view, scanner(&[1.0, 2.0]).scan());
+    for other in [&[1.0, 3.0][..], &[1.0], &[1.0, 2.0, 3.0], &[]] {
+        assert_ne!(view, scanner(other).scan());
+    }
+    writer.store(f64::NAN);
+    let view = changing.scan();
+    let copy = view;
+    assert_ne!(view, copy, "as for a slice");
+}
+
+#[test]
 fn changed_means_published_since_the_arrays_last_scan() {
     let cells = Snapshot::new([0, 0]).unwrap();
     let mut writer = cells.writer(1).unwrap();
