@@ -2,8 +2,8 @@
 //!
 //! A scan takes effect when it raises the *epoch*. A writer stamps each publication with the epoch
 //! that it has just read, in the cell's one shared word. The word names two buffers: the *latest*,
-//! and the *cut*, which was the latest when the writer first saw that epoch. A scan that finds its
-//! own epoch on a word has been overtaken, and takes the cut. The algorithm is this project's own.
+//! and the *cut*, which was published just before the writer noticed that scan. A scan that finds
+//! its own epoch on a word has been overtaken, and takes the cut. The algorithm is this project's own.
 //!
 //! Invariants:
 //!
@@ -40,9 +40,9 @@ pub(crate) struct Roles {
     latest: u8,
     /// The last publication with an earlier stamp.
     cut: u8,
-    /// What was replaced by the last publication during which a scan began.
+    /// When a scan last began in the middle of a publication, what that publication replaced.
     doubt: u8,
-    /// The writer's own.
+    /// The buffer that the writer may fill.
     draft: u8,
 }
 

@@ -10,12 +10,12 @@ use crate::buffers::{Buffer, Cells, ScanAccess, WriteAccess};
 use crate::protocol::BUFFERS;
 use crate::view::View;
 
-/// An array of cells, each with one [`Writer`] at a time, that one [`Scanner`] at a time reads whole.
+/// An array of cells. Each cell has one [`Writer`] at a time, and one [`Scanner`] reads them all.
 ///
-/// Clones refer to the same array, which lives until the last clone and the last handle are gone.
+/// Clones refer to the same array, which lives until the last clone, writer and scanner are gone.
 ///
-/// It has at most 2²⁶ cells. A cell takes four times the size of `T`, each rounded up to 64 bytes,
-/// and at most 97 bytes more.
+/// It has at most 2²⁶ cells. A cell has four buffers, each of which takes the size of `T` rounded up
+/// to a multiple of 64 bytes. The cell takes at most 97 bytes besides.
 pub struct Snapshot<T>(Arc<Cells<T>>);
 
 impl<T: Send + Sync> Snapshot<T> {
@@ -68,7 +68,7 @@ impl<T: Send + Sync> Snapshot<T> {
 }
 
 impl<T> Snapshot<T> {
-    /// Takes the writer of cell `index`, in at most 2 steps. Dropping it frees the cell.
+    /// Takes the writer of cell `index`. Once that is dropped, the cell can get another.
     ///
     /// # Errors
     ///
@@ -77,7 +77,7 @@ impl<T> Snapshot<T> {
         WriteAccess::claim(&self.0, index).map(Writer)
     }
 
-    /// Takes the scanner's slot, in at most 2 steps. Dropping the scanner gives it back.
+    /// Takes the scanner. Once that is dropped, the array can get another.
     ///
     /// # Errors
     ///
@@ -95,7 +95,7 @@ impl<T> Clone for Snapshot<T> {
     }
 }
 
-/// Publishes values to one cell of a [`Snapshot`], in 3 steps each.
+/// Publishes values to one cell of a [`Snapshot`].
 ///
 /// It can move between threads, and keeps the array alive.
 pub struct Writer<T>(WriteAccess<T>);
@@ -137,8 +137,8 @@ impl<T> Writer<T> {
 
     /// The buffer that [`publish`](Self::publish) will publish. No scan sees it until then.
     ///
-    /// **It does not hold the latest value**, but some older one, or what an unpublished edit left
-    /// there. Overwrite all of it, or use [`update`](Self::update).
+    /// **It does not hold the latest value.** It holds an older one, or what an unpublished edit
+    /// left there. Overwrite all of it, or use [`update`](Self::update).
     ///
     /// ```
     /// # use std::fmt::Write;
@@ -180,8 +180,7 @@ impl<T> Writer<T> {
 pub struct Scanner<T>(ScanAccess<T>);
 
 impl<T> Scanner<T> {
-    /// Borrows the values that all cells had at one moment during the call. It takes a step for
-    /// each cell and one more, and copies no value.
+    /// Borrows the values that all cells had at one moment during the call. It copies no value.
     ///
     /// Keep the view for as long as you like: the writers carry on in their other buffers.
     ///

@@ -1,5 +1,8 @@
 //! Memory is taken at construction, and never again.
 
+use std::sync::Arc;
+use std::thread;
+
 use buffered_snapshot::Snapshot;
 use testkit::alloc::{Usage, measure};
 
@@ -22,7 +25,7 @@ fn nothing_allocates_after_construction() {
         };
         measure(rounds).1
     };
-    assert_eq!(std::thread::spawn(work).join().unwrap(), NOTHING);
+    assert_eq!(thread::spawn(work).join().unwrap(), NOTHING);
 }
 
 #[test]
@@ -44,6 +47,35 @@ fn a_vec_or_a_string_keeps_its_capacity() {
         }
     });
     assert_eq!(usage, NOTHING);
+}
+
+/// The pattern of the front page, with values that own memory.
+#[test]
+fn readers_with_an_array_each_neither_allocate_nor_free() {
+    let last = crate::scale(2000);
+    let arrays = [(); 3].map(|()| Snapshot::new([Arc::new([0; 16])]).unwrap());
+    let mut writers = arrays.each_ref().map(|array| array.writer(0).unwrap());
+    thread::scope(|threads| {
+        for array in &arrays {
+            let mut scanner = array.scanner().unwrap();
+            let follow = move || {
+                let mut seen = 0;
+                while seen < last {
+                    let view = scanner.scan();
+                    assert!(view[0][0] >= seen && *view[0] == [view[0][0]; 16]);
+                    seen = view[0][0];
+                    thread::yield_now();
+                }
+            };
+            threads.spawn(move || assert_eq!(measure(follow).1, NOTHING));
+        }
+        for round in 1..=last {
+            let value = Arc::new([round; 16]);
+            for writer in &mut writers {
+                writer.store(Arc::clone(&value));
+            }
+        }
+    });
 }
 
 #[test]
