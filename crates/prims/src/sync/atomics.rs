@@ -144,7 +144,7 @@ impl Atomic128 {
     #[inline]
     pub(crate) fn compare_exchange(&self, current: u128, new: u128) -> bool {
         step(Access::Update);
-        self.0.compare_exchange(current, new, SeqCst, SeqCst).is_ok()
+        arch::compare_and_set(&self.0, current, new)
     }
 
     pub(crate) fn get_mut(&mut self) -> u128 {

@@ -13,6 +13,7 @@ mod step;
 mod try_cell;
 
 pub(crate) use arch::WideLoads;
+pub use arch::prefetch_for_write;
 pub(crate) use atomics::{Atomic64, Atomic128, detect_features};
 pub use once::{OnceBox, Table};
 pub use ordered::Ordered;

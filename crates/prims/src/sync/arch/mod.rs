@@ -1,4 +1,4 @@
-//! Two x86-64 instructions that pay for themselves, and what stands in for them elsewhere.
+//! A few x86-64 instructions that pay for themselves, and what stands in for them elsewhere.
 //!
 //! Miri cannot run assembly, and `ThreadSanitizer` cannot see the order that it gives.
 
@@ -22,4 +22,5 @@
 )]
 mod chosen;
 
-pub(crate) use chosen::{WideLoads, detect, prefetch_for_write};
+pub use chosen::prefetch_for_write;
+pub(crate) use chosen::{WideLoads, compare_and_set, detect};

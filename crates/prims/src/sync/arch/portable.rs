@@ -30,4 +30,10 @@ impl WideLoads {
 }
 
 #[inline]
-pub(crate) fn prefetch_for_write<T>(_: &T) {}
+pub(crate) fn compare_and_set(word: &AtomicU128, current: u128, new: u128) -> bool {
+    word.compare_exchange(current, new, SeqCst, SeqCst).is_ok()
+}
+
+/// A hint that does nothing on this processor.
+#[inline]
+pub fn prefetch_for_write<T>(_: &T) {}

@@ -122,8 +122,46 @@ impl WideLoads {
     }
 }
 
+/// A sequentially consistent compare-and-swap, which says whether it succeeded.
+///
+/// As with a load, portable-atomic reaches the same instruction through a function pointer.
 #[inline]
-pub(crate) fn prefetch_for_write<T>(word: &T) {
+pub(crate) fn compare_and_set(word: &AtomicU128, current: u128, new: u128) -> bool {
+    #[cold]
+    fn without_vectors(word: &AtomicU128, current: u128, new: u128) -> bool {
+        word.compare_exchange(current, new, SeqCst, SeqCst).is_ok()
+    }
+
+    if !WideLoads::detected().vector {
+        return without_vectors(word, current, new);
+    }
+    let ([current_low, current_high], [new_low, new_high]): ([u64; 2], [u64; 2]) =
+        (bytemuck::cast(current), bytemuck::cast(new));
+    let swapped: u64;
+    // SAFETY: the word is live and aligned, and portable-atomic takes no lock here, so the processor
+    // has this instruction. It is a full fence, and the compiler moves no shared access across the
+    // block. `rbx` cannot be an operand, so it is borrowed and put back, and every operand is in a
+    // named register so that none is in `rbx`.
+    unsafe {
+        asm!(
+            "xchg rsi, rbx",
+            "lock cmpxchg16b xmmword ptr [rdi]",
+            "mov rbx, rsi",
+            "sete cl",
+            in("rdi") word.as_ptr(),
+            inout("rax") current_low => _,
+            inout("rdx") current_high => _,
+            inout("rsi") new_low => _,
+            inout("rcx") new_high => swapped,
+            options(nostack),
+        );
+    }
+    swapped & 0xff != 0
+}
+
+/// Starts fetching the cache line of `word` for writing. It is only a hint, and no step.
+#[inline]
+pub fn prefetch_for_write<T>(word: &T) {
     if FEATURES.prefetch.load(Relaxed) {
         let address = ptr::from_ref(word);
         // SAFETY: a prefetch changes nothing that a program can see, and never faults.
