@@ -42,6 +42,23 @@ macro_rules! needs_wide_cas {
     };
 }
 
+/// Lists each `name => subject` once, for both test targets of a crate.
+///
+/// It defines `for_each_subject!`, which passes the list to [`checks!`] or [`models!`]. The subjects
+/// and the rest of that target can name the type `Shared`, an `Arc` whose drops are counted.
+#[macro_export]
+macro_rules! subjects {
+    ($($list:tt)*) => {
+        macro_rules! for_each_subject {
+            ($suite:path) => {
+                type Shared = ::std::sync::Arc<$crate::Tracked>;
+
+                $suite! { $($list)* }
+            };
+        }
+    };
+}
+
 /// Makes a module of the real-thread tests for each `name => subject`.
 #[macro_export]
 macro_rules! checks {

@@ -210,23 +210,15 @@ pub fn full<T: Sample + Value>() -> Subject {
     if T::INLINE { subject } else { Subject { flat_in_test: &[], ..subject } }
 }
 
-/// Calls `$suite!` with every algorithm, for inline and for `Arc` values.
-#[macro_export]
-macro_rules! for_each_subject {
-    ($suite:path) => {
-        type Shared = std::sync::Arc<testkit::Tracked>;
-
-        $suite! {
-            tuned_u64 => adapter::tuned::<u64>(),
-            tuned_arc => adapter::tuned::<Shared>(),
-            read_write_u64 => adapter::read_write::<u64>(),
-            read_write_arc => adapter::read_write::<Shared>(),
-            per_component_u64 => adapter::per_component::<u64>(),
-            per_component_arc => adapter::per_component::<Shared>(),
-            ll_sc_u64 => adapter::ll_sc::<u64>(),
-            ll_sc_arc => adapter::ll_sc::<Shared>(),
-            full_u64 => adapter::full::<u64>(),
-            full_arc => adapter::full::<Shared>(),
-        }
-    };
+testkit::subjects! {
+    tuned_u64 => adapter::tuned::<u64>(),
+    tuned_arc => adapter::tuned::<Shared>(),
+    read_write_u64 => adapter::read_write::<u64>(),
+    read_write_arc => adapter::read_write::<Shared>(),
+    per_component_u64 => adapter::per_component::<u64>(),
+    per_component_arc => adapter::per_component::<Shared>(),
+    ll_sc_u64 => adapter::ll_sc::<u64>(),
+    ll_sc_arc => adapter::ll_sc::<Shared>(),
+    full_u64 => adapter::full::<u64>(),
+    full_arc => adapter::full::<Shared>(),
 }

@@ -138,25 +138,17 @@ pub fn clearing<T: Sample + Value>() -> Subject {
     joint::<T, _>("Clearing", Clearing, 5, |m| 12 * m + 9, &paths)
 }
 
-/// Calls `$suite!` with every algorithm, for inline and for `Arc` values.
-#[macro_export]
-macro_rules! for_each_subject {
-    ($suite:path) => {
-        type Shared = std::sync::Arc<testkit::Tracked>;
-
-        $suite! {
-            tuned_u64 => adapter::tuned::<u64>(),
-            tuned_arc => adapter::tuned::<Shared>(),
-            t_opt_u64 => adapter::t_opt::<u64>(),
-            t_opt_arc => adapter::t_opt::<Shared>(),
-            rt_u64 => adapter::rt::<u64>(),
-            rt_arc => adapter::rt::<Shared>(),
-            rt_opt_u64 => adapter::rt_opt::<u64>(None),
-            rt_opt_arc => adapter::rt_opt::<Shared>(Some(1)),
-            csnap_u64 => adapter::csnap::<u64>(),
-            csnap_arc => adapter::csnap::<Shared>(),
-            clearing_u64 => adapter::clearing::<u64>(),
-            clearing_arc => adapter::clearing::<Shared>(),
-        }
-    };
+testkit::subjects! {
+    tuned_u64 => adapter::tuned::<u64>(),
+    tuned_arc => adapter::tuned::<Shared>(),
+    t_opt_u64 => adapter::t_opt::<u64>(),
+    t_opt_arc => adapter::t_opt::<Shared>(),
+    rt_u64 => adapter::rt::<u64>(),
+    rt_arc => adapter::rt::<Shared>(),
+    rt_opt_u64 => adapter::rt_opt::<u64>(None),
+    rt_opt_arc => adapter::rt_opt::<Shared>(Some(1)),
+    csnap_u64 => adapter::csnap::<u64>(),
+    csnap_arc => adapter::csnap::<Shared>(),
+    clearing_u64 => adapter::clearing::<u64>(),
+    clearing_arc => adapter::clearing::<Shared>(),
 }

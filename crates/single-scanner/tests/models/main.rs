@@ -2,6 +2,7 @@
 #![cfg(snapshot_model)]
 
 #[path = "../adapter/mod.rs"]
+#[macro_use]
 mod adapter;
 mod costs;
 mod schedules;
