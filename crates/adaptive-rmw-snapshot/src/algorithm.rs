@@ -1,15 +1,22 @@
 //! The algorithms that a [`Snapshot`](crate::Snapshot) can run.
 //!
-//! Both have the same behaviour, and differ in cost. Each keeps a ring of Δ past values per cell,
-//! where Δ is O(n log n) for n = `max_scanners`. A step is one access to shared memory.
+//! Both have the same behaviour, and differ in cost. Each keeps a ring of Δ past values for every
+//! cell. Here n is `max_scanners`, and r is the [helping rate](RecordAfterWrite::with_helping_rate).
+//! A step is one access to shared memory, and a call on a [`Component`](crate::Component) counts as one.
 //!
-//! | | [`Tuned`] | [`RecordAfterWrite`], helping rate r |
+//! | | [`Tuned`] | [`RecordAfterWrite`] |
 //! |---|---|---|
 //! | Steps of a click | at most 5 | at most 5 |
 //! | Steps of a cell operation | 3, or at most 50 after a click | at most 48r + 73 |
-//! | Steps of an observe | at most ⌈log₂ Δ⌉ + 51 | at most 5⌈log₂ Δ⌉ + 48r + 84 |
-//! | Δ for n = 1, 2, 4, 8, 64 | 2, 2, 8, 24, 256 | 4, 8, 14, 34, 386 (r = 1) |
-//! | Bytes per cell for the same n | 80, 96, 288, 672, 6,176 | at most 184, 312, 536, 1,112, 10,328 |
+//! | Steps of an observe | at most ⌈log₂ Δ⌉ + 55 | at most 5⌈log₂ Δ⌉ + 48r + 84 |
+//! | Δ | 2 for n ≤ 2, and otherwise n⌈(⌈log₂ n⌉ + 2)/2⌉ | the least Δ ≥ n⌈(⌈log₂ Δ⌉ + 2)/(r + 1)⌉ + 2 |
+//! | Δ for n = 1, 2, 4, 8, 64, and r = 1 | 2, 2, 8, 24, 256 | 4, 8, 14, 34, 386 |
+//! | Bytes per cell | 32 + 16Δ + 32n for n ≤ 2, and otherwise 32 + 16Δ + 48n | at most 56 + 16Δ + 64n |
+//! | Bytes per cell for the same n and r | 96, 128, 352, 800, 7,200 | at most 184, 312, 536, 1,112, 10,328 |
+//!
+//! The bytes are those asked of the allocator, for cells of one word. With `Arc` values `Tuned` takes
+//! 16n fewer, and what they point to is extra: a cell keeps up to Δ + n replaced values alive, and one
+//! more while it is being copied.
 //!
 //! ```
 //! use adaptive_rmw_snapshot::{Snapshot, algorithm::RecordAfterWrite};
@@ -33,6 +40,10 @@ pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 /// It copies a cell before the first operation that follows a click, and otherwise only checks
 /// that there has been none. With inline values it never allocates after construction, and never
 /// pins the reclaimer.
+///
+/// An observe of an inline value is usually four loads, if no other scanner has clicked since this
+/// one's click before last, and nobody has used the cell since the last. Such a scanner writes
+/// shared memory only the first time that it observes a cell after another scanner's click.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 

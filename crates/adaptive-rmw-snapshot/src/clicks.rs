@@ -15,6 +15,27 @@ use prims::{CachePadded, Error, limits};
 /// The low bit of a scanner's word. The stamp has the other 63.
 const PENDING: u64 = 1;
 
+/// The stamps of one scanner's latest clicks, as far back as they are consecutive. No other
+/// scanner's click has a stamp from `first` to `last`.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub first: u64,
+    /// The stamp of the scanner's last click.
+    pub last: u64,
+}
+
+impl Run {
+    /// The run of a scanner that has never clicked. No click has the stamp 0.
+    pub const EMPTY: Self = Self { first: 0, last: 0 };
+
+    /// The run after the scanner's next click, which got `stamp`.
+    #[inline]
+    pub fn followed_by(self, stamp: u64) -> Self {
+        let first = if stamp == self.last + 1 { self.first } else { stamp };
+        Self { first, last: stamp }
+    }
+}
+
 pub struct Clicks {
     /// Shows the last stamp given out (`clk`). Stamps start at 1.
     clock: Clock,

@@ -44,24 +44,6 @@ use prims::register::Register;
 /// assert_eq!(*scanner.observe(3), [1, 0]);
 /// # Ok::<(), adaptive_rmw_snapshot::Error>(())
 /// ```
-///
-/// All threads share the object, so it must be `Sync`:
-///
-/// ```
-/// # use std::sync::atomic::{AtomicU8, Ordering::SeqCst};
-/// struct Level(AtomicU8);
-/// impl adaptive_rmw_snapshot::Component for Level {
-///     type State = u8;
-///     fn read(&self) -> u8 { self.0.load(SeqCst) }
-/// }
-/// ```
-/// ```compile_fail,E0277
-/// struct Level(std::cell::Cell<u8>);
-/// impl adaptive_rmw_snapshot::Component for Level {
-///     type State = u8;
-///     fn read(&self) -> u8 { self.0.get() }
-/// }
-/// ```
 pub trait Component: Send + Sync + 'static {
     /// What a scanner sees of the object. Use an `Arc` for more than 8 bytes.
     type State: Value;

@@ -9,7 +9,7 @@
 use prims::register::WideCas;
 use prims::{Error, Guard};
 
-use crate::clicks::Clicks;
+use crate::clicks::{Clicks, Run};
 use crate::component::Component;
 
 /// Makes a marker's engine. Users cannot name this trait, which seals `Algorithm`.
@@ -35,6 +35,9 @@ pub struct Plan {
 
 /// The operations. The caller checks each index.
 pub trait Engine<C: Component>: Send + Sync + 'static {
+    /// Whether [`glance`](Self::glance) can succeed, so that scanners need room for notes.
+    const GLANCES: bool = false;
+
     /// The number of cells.
     fn len(&self) -> usize;
 
@@ -50,7 +53,13 @@ pub trait Engine<C: Component>: Send + Sync + 'static {
     /// A cell's state at the last click of `scanner`, which got `stamp`.
     fn observe(&self, scanner: usize, stamp: u64, index: usize) -> C::State;
 
-    /// Hints that a cell is about to be observed. It takes no step.
+    /// A cell's live state, if that may answer the last click of `run`. It only reads. After a
+    /// success the caller must repeat that answer, and not ask about the cell again for that click.
+    fn glance(&self, _run: Run, _index: usize) -> Option<C::State> {
+        None
+    }
+
+    /// Hints that [`observe`](Self::observe) is coming for a cell. It takes no step.
     fn prefetch(&self, _index: usize) {}
 }
 

@@ -1,22 +1,22 @@
 //! Wait-free snapshots that are taken in constant time, and read later.
 //!
 //! Any number of threads change the cells of a [`Snapshot`], with no handles. A [`Scanner`]
-//! *clicks*, which takes five steps at any size. It can then *observe* any cell as it was at the
-//! click, in any order and for as long as it likes. Nobody waits for anybody, and memory does not
-//! grow while a scanner sleeps.
+//! *clicks* to take a snapshot, which costs the same at any size. It can then *observe* any cell as
+//! it was at the click, in any order and for as long as it likes. Nobody waits for anybody, and
+//! memory does not grow while a scanner sleeps.
 //!
 //! # Trade-offs
 //!
 //! - **One operation changes one cell.** A click can fall between two operations of one thread,
 //!   though it never sees the second without the first. Keep related fields in one cell, with
 //!   [`Inline`] or an `Arc`. For counters that change together, see the `counter-snapshot` crate.
-//! - Each cell keeps a few of its past values. It takes 96 bytes with two scanners, and
-//!   O(n log n) bytes with n.
-//! - The first operation on a cell after a click copies the cell, and so does the first observe.
-//!   Later writes cost two loads and the atomic operation. To read every cell each time, see the
-//!   `single-scanner` crate.
-//! - With `Arc` values, operations use an epoch-based reclaimer, which is not wait-free, and
-//!   replaced values are dropped late: see [`Snapshot`].
+//! - Each cell keeps a few of its past values, so it takes O(n log n) bytes for n scanners. The
+//!   [`algorithm`] module has the exact figures.
+//! - The first operation on a cell after a click copies the cell. Later ones cost two loads and the
+//!   atomic operation itself.
+//! - **Observing is fastest when one scanner clicks at a time.** It then only reads. If scanners
+//!   click in turn, or the values are `Arc`s, the first observe of a cell after a click copies it too.
+//! - To read every cell each time, see the `single-scanner` crate.
 //!
 //! # Example
 //!
@@ -51,6 +51,39 @@
 //!
 //! A cell can also be a concurrent object of your own: see [`Component`].
 //!
+//! # How it works
+//!
+//! A click only takes a number from a shared clock. Before an operation touches a cell, it checks
+//! whether anybody has clicked since the cell was last copied. If so, it first copies the old value
+//! into a *record*, which carries the clock's number. An observe looks for the first record that is as
+//! new as its click. A scanner that clicks alone can read an unused cell directly instead.
+//!
+//! Each cell keeps its last few records in a ring. Whoever adds one also does a little of one scanner's
+//! search, taking the scanners in turn. So a sleeping scanner's answer is saved before the ring
+//! overwrites it.
+//!
+//! # Guarantees
+//!
+//! These are for the default algorithm. An *inline* value is a number, a `bool` or an [`Inline`].
+//!
+//! - **Consistency.** All operations and clicks appear to happen one at a time, each at some moment
+//!   during its call. A scanner observes the cells as they were at the moment of its click.
+//! - **Progress.** With inline values, clicks, observes and cell operations are wait-free: each ends
+//!   within a [fixed number of steps](algorithm), whatever other threads do. The exceptions retry,
+//!   and say so: `update`, `try_update`, arithmetic on floats, and on x86-64 the bitwise operations,
+//!   `fetch_max` and `fetch_min`. A [`Component`] is as wait-free as its own operations.
+//! - **Where it is safe to call.** With inline values, nothing allocates, locks or uses thread-local
+//!   storage after the constructor. So it is safe on a real-time thread, in a signal handler, inside
+//!   an allocator and in the child of a `fork`. Take the scanner beforehand, and let another thread
+//!   drop the last reference to the array.
+//! - **`Arc` values.** An operation or an observe then *pins* a memory reclaimer, which keeps alive
+//!   what it reads. The reclaimer allocates and is not wait-free, and replaced values are
+//!   [dropped late](Snapshot#when-a-replaced-arc-is-dropped). None is dropped while a thread is
+//!   stalled inside such a call.
+//! - **Limits.** An array has at most 2²⁶ cells and 65,536 scanners, and its clock lasts for 2⁶³
+//!   clicks. The processor must have a 128-bit compare-and-swap. On Armv8.0 that instruction is itself
+//!   a retry loop.
+//!
 //! # Source
 //!
 //! Bashari, Chan and Woelfel, [*A Fully Concurrent Adaptive Snapshot Object for RMWable
@@ -62,9 +95,10 @@ pub mod algorithm;
 mod clicks;
 mod component;
 mod engine;
+mod observer;
 mod record_after_write;
+mod rows;
 mod snapshot;
-mod table;
 mod tuned;
 
 pub use component::{Component, Content, Custom};
@@ -74,3 +108,7 @@ pub use snapshot::{Scanner, Snapshot};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("misuse.md")]
+struct Misuse;

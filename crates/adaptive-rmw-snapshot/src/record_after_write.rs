@@ -8,8 +8,8 @@
 //! Invariants: stamps rise with the records' numbers; record j is filed in slot j mod Δ before
 //! record j + 1 is begun; an answer is saved in its search before its slot is overwritten.
 //!
-//! Departures from print:
-//! - Line 29 rounds up. As printed it rounds down, and a search of two slots never ends.
+//! Departures from the paper's pseudocode:
+//! - Line 29 rounds up. The paper rounds down, and a search of two slots never ends.
 //! - The paper leaves the constant in Δ open. [`Build::ring_len`] gives the size.
 //! - The paper's cells start at 0. Here slot 0 starts with the initial value. A scanner always
 //!   clicks before it observes, so its searches need none.
@@ -28,7 +28,7 @@ use crate::algorithm::RecordAfterWrite;
 use crate::clicks::Clicks;
 use crate::component::Component;
 use crate::engine::{Build, Engine, Plan, halvings};
-use crate::table::{Slot, Table, answer, before, wrap};
+use crate::rows::{Rows, Slot, answer, before, wrap};
 
 /// Well above the 23 at which one visit finishes the longest search.
 const MAX_HELPING_RATE: usize = 64;
@@ -42,11 +42,11 @@ pub struct Recorder<C: Component> {
     live: NoAbortVec<C>,
     /// For each cell, the record in the making if there is one, tagged with the number of the last
     /// record begun (`lastUpdate`).
-    drafts: Table<Option<Arc<Draft<C::State>>>>,
+    drafts: Rows<Option<Arc<Draft<C::State>>>>,
     /// The paper's `R`.
-    rings: Table<<C::State as Value>::SpareWord>,
+    rings: Rows<<C::State as Value>::SpareWord>,
     /// For each cell and scanner, a search, tagged with the stamp of its click (`lastScan`).
-    searches: Table<Option<Arc<Search<C::State>>>>,
+    searches: Rows<Option<Arc<Search<C::State>>>>,
     /// The paper's Δ′.
     helping_rate: usize,
     garbage: Garbage,
@@ -98,9 +98,9 @@ impl Build for RecordAfterWrite {
             _ => initial[index].blank_word(),
         };
         Ok(Recorder {
-            rings: Table::new(cells, ring_len, wide, record)?,
-            searches: Table::new(cells, scanners, wide, |_, _| None)?,
-            drafts: Table::new(cells, 1, wide, |_, _| None)?,
+            rings: Rows::new(cells, ring_len, wide, record)?,
+            searches: Rows::new(cells, scanners, wide, |_, _| None)?,
+            drafts: Rows::new(cells, 1, wide, |_, _| None)?,
             clicks: Clicks::new(scanners)?,
             live: live.into(),
             helping_rate: self.helping_rate,

@@ -11,59 +11,29 @@ use prims::{Error, Guard, Value, Word};
 use crate::algorithm::{Algorithm, Tuned};
 use crate::component::{Component, Content, Custom};
 use crate::engine::{Engine, Plan};
-
-/// How many cells ahead [`Scanner::observe_many`] fetches. Each takes about three cache lines, and a
-/// core can wait for two dozen or so at once.
-const AHEAD: usize = 8;
+use crate::observer::{Notebook, Observer};
 
 /// An array of cells that any thread changes, and that [`Scanner`]s see as it was at their clicks.
 ///
 /// Clones refer to the same array, which lives until the last clone and the last scanner are gone.
 ///
-/// It has at most 2²⁶ cells and 65,536 scanners. Memory grows with both: the
+/// The front page has its [guarantees and limits](crate#guarantees), and the
 /// [`algorithm`](crate::algorithm) module has the bytes per cell.
 ///
 /// # When a replaced `Arc` is dropped
 ///
-/// Each cell keeps its last Δ records, and one answer for each scanner's slot, whether or not a
-/// scanner still wants them. A record goes after Δ more of that cell; a click and an observe of the
-/// cell make at least one. An answer goes when one is saved for a later click in that slot. What
-/// has gone, or was never recorded, is dropped as [`reclaim`](crate::reclaim) describes. Dropping
+/// Each cell keeps its last Δ records, which are copies of its past values, and one saved answer for
+/// each scanner's slot. It keeps them whether or not a scanner still wants them.
+///
+/// A record goes after Δ more have been made of that cell, and a click followed by an observe of the
+/// cell makes at least one. An answer goes when one is saved for a later click in that slot. A value
+/// that has gone, or was never recorded, is dropped as [`reclaim`](crate::reclaim) describes. Dropping
 /// the array lets go of everything.
-///
-/// # Threads
-///
-/// What cannot cross threads cannot be in a cell:
-///
-/// ```
-/// # use std::sync::{Arc, atomic::AtomicU8};
-/// # use adaptive_rmw_snapshot::Snapshot;
-/// Snapshot::new([Arc::new(Arc::new(1))], 1);
-/// Snapshot::new([Arc::new(AtomicU8::new(1))], 1);
-/// static TEXT: String = String::new();
-/// Snapshot::new([Arc::new(&TEXT)], 1);
-/// ```
-/// ```compile_fail,E0277
-/// # use std::{rc::Rc, sync::Arc};
-/// # use adaptive_rmw_snapshot::Snapshot;
-/// Snapshot::new([Arc::new(Rc::new(1))], 1);
-/// ```
-/// ```compile_fail,E0277
-/// # use std::{cell::Cell, sync::Arc};
-/// # use adaptive_rmw_snapshot::Snapshot;
-/// Snapshot::new([Arc::new(Cell::new(1))], 1);
-/// ```
-/// ```compile_fail,E0597
-/// # use std::sync::Arc;
-/// # use adaptive_rmw_snapshot::Snapshot;
-/// let text = String::new();
-/// Snapshot::new([Arc::new(&text)], 1);
-/// ```
 pub struct Snapshot<T: Content, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
 
 struct Shared<T: Content, A: Algorithm> {
     engine: A::Engine<T::Live>,
-    scanners: Slots<()>,
+    scanners: Slots<Notebook<T::State>>,
 }
 
 impl<T: Content> Snapshot<T> {
@@ -72,7 +42,7 @@ impl<T: Content> Snapshot<T> {
     /// # Errors
     ///
     /// [`Error::TooSmall`] if `max_scanners` is zero, [`Error::TooLarge`] past the
-    /// [limits](Snapshot), [`Error::OutOfMemory`], and [`Error::NoWideCas`].
+    /// [limits](crate#guarantees), [`Error::OutOfMemory`], and [`Error::NoWideCas`].
     pub fn new(initial: impl IntoIterator<Item = T>, max_scanners: usize) -> Result<Self, Error> {
         const { T::State::FITS_WORD };
         Self::with_algorithm(initial, max_scanners, Tuned)
@@ -96,7 +66,7 @@ impl<T: Content, A: Algorithm> Snapshot<T, A> {
         let plan = Plan { scanners: max_scanners, ring_len, wide: WideCas::detect()? };
         let live = limits::collect_cells(initial.into_iter().map(T::into_live), MAX_CELLS)?;
         let engine = algorithm.build(live, plan)?;
-        let scanners = Slots::new("scanner", max_scanners, |_| Ok(()))?;
+        let scanners = Slots::new("scanner", max_scanners, |_| Notebook::new(&engine))?;
         Ok(Self(Arc::new(Shared { engine, scanners })))
     }
 
@@ -108,9 +78,9 @@ impl<T: Content, A: Algorithm> Snapshot<T, A> {
     /// [`Error::NoFreeHandle`] if `max_scanners` other scanners exist, or are being taken or
     /// dropped.
     pub fn scanner(&self) -> Result<Scanner<T, A>, Error> {
-        let slot = self.0.scanners.claim()?;
-        let stamp = self.0.engine.clicks().click(slot.index());
-        Ok(Scanner { slot, stamp, shared: Arc::clone(&self.0) })
+        let mut scanner = Scanner { slot: self.0.scanners.claim()?, shared: Arc::clone(&self.0) };
+        scanner.click();
+        Ok(scanner)
     }
 
     /// The most scanners that can exist at once.
@@ -162,9 +132,7 @@ impl<T: Content, A: Algorithm> Clone for Snapshot<T, A> {
 /// It can move between threads, and keeps the array alive. Holding it costs no memory, and delays
 /// nobody.
 pub struct Scanner<T: Content, A: Algorithm = Tuned> {
-    slot: Lease<()>,
-    /// The stamp of the last click.
-    stamp: u64,
+    slot: Lease<Notebook<T::State>>,
     shared: Arc<Shared<T, A>>,
 }
 
@@ -173,10 +141,13 @@ impl<T: Content, A: Algorithm> Scanner<T, A> {
     #[inline]
     #[doc(alias = "scan")]
     pub fn click(&mut self) {
-        self.stamp = self.shared.engine.clicks().click(self.slot.index());
+        let stamp = self.shared.engine.clicks().click(self.slot.index());
+        self.slot.clicked(stamp);
     }
 
     /// What the cell held at the last click, in O(log `max_scanners`) steps.
+    ///
+    /// With the default algorithm it never allocates or pins, unless the values are `Arc`s.
     ///
     /// # Panics
     ///
@@ -186,13 +157,14 @@ impl<T: Content, A: Algorithm> Scanner<T, A> {
     #[track_caller]
     pub fn observe(&mut self, index: usize) -> T::State {
         limits::check_index(index, self.len());
-        self.shared.engine.observe(self.slot.index(), self.stamp, index)
+        self.observer().observe(index)
     }
 
     /// What these cells held at the last click, in the order asked. The list may repeat cells.
     ///
-    /// Each is [observed](Self::observe) when the iterator comes to it, but the memory of the next
-    /// few is fetched meanwhile. That is faster in a large array, where most cells miss the cache.
+    /// Each is [observed](Self::observe) when the iterator comes to it. Where that has to copy the
+    /// cell, the memory of the next few is fetched meanwhile. That is faster in a large array, where
+    /// most cells miss the cache.
     ///
     /// ```
     /// let stock = adaptive_rmw_snapshot::Snapshot::new([10, 20, 30], 1)?;
@@ -212,14 +184,7 @@ impl<T: Content, A: Algorithm> Scanner<T, A> {
         for &index in indices {
             limits::check_index(index, self.len());
         }
-        let (engine, scanner, stamp) = (&self.shared.engine, self.slot.index(), self.stamp);
-        indices.iter().take(AHEAD).for_each(|&index| engine.prefetch(index));
-        indices.iter().enumerate().map(move |(at, &index)| {
-            if let Some(&ahead) = indices.get(at + AHEAD) {
-                engine.prefetch(ahead);
-            }
-            engine.observe(scanner, stamp, index)
-        })
+        self.observer().observe_each(indices)
     }
 
     /// What every cell held at the last click, in order. Each is [observed](Self::observe) when the
@@ -227,11 +192,17 @@ impl<T: Content, A: Algorithm> Scanner<T, A> {
     #[inline]
     #[doc(alias = "read_all")]
     pub fn observe_all(&mut self) -> impl ExactSizeIterator<Item = T::State> {
+        let (len, mut observer) = (self.len(), self.observer());
         // The processor fetches ahead by itself here.
-        (0..self.len()).map(|index| self.observe(index))
+        (0..len).map(move |index| observer.observe(index))
     }
 
     prims::length!(|this| this.shared.engine.len());
+
+    #[inline]
+    fn observer(&mut self) -> Observer<'_, T::Live, A::Engine<T::Live>> {
+        Observer::new(&self.shared.engine, self.slot.index(), &mut self.slot)
+    }
 }
 
 impl<T: Content, A: Algorithm> fmt::Debug for Snapshot<T, A> {

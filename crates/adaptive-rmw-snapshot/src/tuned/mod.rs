@@ -10,6 +10,10 @@
 //! began, or later. So an operation that a record includes began before every click which that
 //! record answers, and one that it leaves out was applied after them all.
 //!
+//! Scanners need a record to agree on whether a slow operation, which began before their clicks,
+//! counts for them. A scanner that clicks alone has nobody to agree with. So it *glances* at the
+//! live object, if nobody has used the cell since the click, and makes no record.
+//!
 //! Invariants:
 //! - Stamps rise strictly with the records' numbers, so no tagged register repeats its contents.
 //! - Record j + 1 comes to exist by one compare-and-swap on slot (j + 1) mod Δ, by a thread that has
@@ -18,16 +22,16 @@
 
 mod search;
 
-use prims::register::{Register, Tagged, TaggedRegister};
+use prims::register::{Register, Tagged, TaggedRegister, WideCas};
 use prims::sync::mark;
 use prims::{Error, Garbage, Guard, NoAbort, Value, Word, limits};
 
 use self::search::{Newest, Searches};
 use crate::algorithm::Tuned;
-use crate::clicks::Clicks;
+use crate::clicks::{Clicks, Run};
 use crate::component::Component;
 use crate::engine::{Build, Engine, Plan};
-use crate::table::{Table, answer, wrap};
+use crate::rows::{Rows, answer, wrap};
 
 /// The first attempt may end in a record that was stamped too early. Whoever makes the next one
 /// reads the clock after that.
@@ -36,16 +40,17 @@ const ATTEMPTS: usize = 2;
 pub struct CopyBeforeWrite<C: Component> {
     clicks: Clicks,
     cells: Box<[Cell<C>]>,
-    rings: Table<<C::State as Value>::SpareWord>,
+    rings: Rows<<C::State as Value>::SpareWord>,
     searches: Searches<C::State>,
     garbage: Garbage,
+    wide: WideCas,
 }
 
 /// Aligned so that a cell of one word never straddles two cache lines.
 #[repr(align(32))]
 struct Cell<C> {
     live: NoAbort<C>,
-    /// A stamp that `newest` has had. It spares the quiet path a 128-bit load, which is a function
+    /// A stamp that `newest` has had. It spares the usual path a 128-bit load, which is a function
     /// call on x86-64 and a write on some processors. A race can set it back, which only sends the
     /// next operation the long way.
     covered: Register<u64>,
@@ -63,7 +68,7 @@ impl Build for Tuned {
 
     fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<CopyBeforeWrite<C>, Error> {
         let blanks = limits::array(live.len(), |index| live[index].read().blank_word())?;
-        let rings = Table::new(live.len(), plan.ring_len, plan.wide, |i, _| blanks[i].copy_word())?;
+        let rings = Rows::new(live.len(), plan.ring_len, plan.wide, |i, _| blanks[i].copy_word())?;
         let searches = Searches::new(&blanks, plan)?;
         let mut cells = limits::with_capacity(live.len())?;
         cells.extend(live.into_iter().map(|live| Cell {
@@ -72,12 +77,16 @@ impl Build for Tuned {
             newest: TaggedRegister::new(0, 0, plan.wide),
         }));
         let clicks = Clicks::new(plan.scanners)?;
-        let cells = cells.into_boxed_slice();
-        Ok(CopyBeforeWrite { clicks, cells, rings, searches, garbage: Garbage::new() })
+        let (cells, wide) = (cells.into_boxed_slice(), plan.wide);
+        Ok(CopyBeforeWrite { clicks, cells, rings, searches, garbage: Garbage::new(), wide })
     }
 }
 
 impl<C: Component> Engine<C> for CopyBeforeWrite<C> {
+    /// An observe of an `Arc` always makes sure of a record. New records are what push replaced
+    /// values out of the ring, and a note would keep one more alive.
+    const GLANCES: bool = !C::State::COUNTED_WORD;
+
     #[inline]
     fn len(&self) -> usize {
         self.cells.len()
@@ -99,13 +108,33 @@ impl<C: Component> Engine<C> for CopyBeforeWrite<C> {
         operation(&cell.live, &Guard::new(&self.garbage))
     }
 
-    /// Reading the live object in place of a record would be wrong: an operation that began before
-    /// the click may yet be applied, and a later record would then give another answer.
-    #[inline]
+    /// Out of line, so that a loop of glances stays short.
+    #[inline(never)]
     fn observe(&self, scanner: usize, stamp: u64, index: usize) -> C::State {
         let newest = self.cover(index, stamp);
         let (ring, guard) = (self.rings.row(index), &Guard::new(&self.garbage));
         answer(self.searches.find(index, ring, newest, scanner, stamp, guard))
+    }
+
+    #[inline]
+    fn glance(&self, run: Run, index: usize) -> Option<C::State> {
+        let cell = &self.cells[index];
+        let covered = cell.covered.load();
+        // Another scanner's earlier click must have its record: one made later could include more
+        // than this answer does. And if this click has its own record, that is the answer.
+        if covered + 1 < run.first || covered >= run.last {
+            return None;
+        }
+        let state = cell.live.read();
+        // An operation that began after the click raises `newest` before it is applied.
+        let (_, newest) = cell.newest.load(self.wide);
+        // A later click's record could have been copied before `state` was read.
+        if newest >= run.last || self.clicks.now() != run.last {
+            mark("gave up a glance");
+            return None;
+        }
+        mark("glanced");
+        Some(state)
     }
 
     /// Which slot and which answer an observe needs depends on the cell. With up to two scanners
@@ -120,7 +149,7 @@ impl<C: Component> Engine<C> for CopyBeforeWrite<C> {
 
 impl<C: Component> CopyBeforeWrite<C> {
     /// Makes sure of a record stamped at or after `time`, a past reading of the clock, and returns
-    /// one. Out of line, so that the quiet path stays two loads and a branch.
+    /// one. Out of line, so that the usual path stays two loads and a branch.
     #[inline(never)]
     fn cover(&self, index: usize, time: u64) -> Newest {
         let (cell, guard) = (&self.cells[index], Guard::new(&self.garbage));

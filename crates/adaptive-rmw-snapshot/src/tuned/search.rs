@@ -14,7 +14,7 @@ use prims::{Error, Guard, Inline, Value, Word};
 
 use crate::clicks::Clicks;
 use crate::engine::{Plan, halvings};
-use crate::table::{Slot, Table, before, wrap};
+use crate::rows::{Rows, Slot, before, wrap};
 
 /// Two, so that the first visit gets a step in even if it loses one.
 const STEPS_PER_VISIT: usize = 2;
@@ -48,9 +48,9 @@ impl From<Tagged<'_, u64>> for Newest {
 /// For each cell and scanner, two registers. Each is tagged with the stamp of the click that it
 /// serves, and those tags never fall.
 pub struct Searches<T: Value> {
-    answers: Table<T::SpareWord>,
+    answers: Rows<T::SpareWord>,
     /// The candidates that are left. The rows are empty if one step is enough.
-    progress: Table<Packed>,
+    progress: Rows<Packed>,
 }
 
 impl<T: Value> Searches<T> {
@@ -58,10 +58,8 @@ impl<T: Value> Searches<T> {
     pub fn new(blanks: &[T::SpareWord], Plan { scanners, wide, .. }: Plan) -> Result<Self, Error> {
         let kept = if scanners <= ONE_STEP { 0 } else { scanners };
         Ok(Self {
-            answers: Table::new(blanks.len(), scanners, wide, |index, _| {
-                blanks[index].copy_word()
-            })?,
-            progress: Table::new(blanks.len(), kept, wide, |_, _| Packed::default())?,
+            answers: Rows::new(blanks.len(), scanners, wide, |index, _| blanks[index].copy_word())?,
+            progress: Rows::new(blanks.len(), kept, wide, |_, _| Packed::default())?,
         })
     }
 

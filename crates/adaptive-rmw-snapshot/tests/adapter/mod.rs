@@ -67,7 +67,7 @@ fn snapshot<T: Sample + Value, A: Algorithm>(
 
 /// `algorithm` is `Tuned`, or wraps it.
 pub fn tuned_as<T: Sample + Value>(algorithm: impl Algorithm) -> Subject {
-    let mut subject = snapshot::<T, _>("Tuned", algorithm, 50, |n| log2(tuned_ring(n)) + 51);
+    let mut subject = snapshot::<T, _>("Tuned", algorithm, 50, |n| log2(tuned_ring(n)) + 55);
     subject.paths.extend([
         "second attempt",
         "found the record made",
@@ -78,6 +78,9 @@ pub fn tuned_as<T: Sample + Value>(algorithm: impl Algorithm) -> Subject {
         "searched the ring",
         "used a saved answer",
     ]);
+    if T::INLINE {
+        subject.paths.extend(["glanced", "gave up a glance"]);
+    }
     // The models of one cell go further, with more preemptions and longer runs.
     let effort = if T::INLINE { 50 } else { 30 };
     Subject { flat_when_stalled: T::INLINE, preemptions: 1, effort, ..subject }
@@ -103,17 +106,9 @@ pub fn paper<T: Sample + Value>(rate: usize) -> Subject {
     paper_as::<T>(RecordAfterWrite::with_helping_rate(rate), rate)
 }
 
-/// Calls `$suite!` with every algorithm, for inline and for `Arc` values.
-#[macro_export]
-macro_rules! for_each_subject {
-    ($suite:path) => {
-        type Shared = std::sync::Arc<testkit::Tracked>;
-
-        $suite! {
-            tuned_u64 => adapter::tuned::<u64>(),
-            tuned_arc => adapter::tuned::<Shared>(),
-            record_after_write_u64 => adapter::paper::<u64>(1),
-            record_after_write_arc => adapter::paper::<Shared>(1),
-        }
-    };
+testkit::subjects! {
+    tuned_u64 => adapter::tuned::<u64>(),
+    tuned_arc => adapter::tuned::<Shared>(),
+    record_after_write_u64 => adapter::paper::<u64>(1),
+    record_after_write_arc => adapter::paper::<Shared>(1),
 }

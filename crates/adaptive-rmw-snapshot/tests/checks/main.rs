@@ -1,6 +1,7 @@
 //! Every algorithm through the layers that run on real threads.
 
 #[path = "../adapter/mod.rs"]
+#[macro_use]
 mod adapter;
 mod component;
 mod many;

@@ -40,6 +40,24 @@ fn many_cells_show_the_click_whatever_is_stored_meanwhile() {
     assert_eq!(Snapshot::new([0; 0], 1).unwrap().scanner().unwrap().observe_all().next(), None);
 }
 
+/// Each list mixes cells that are glanced at, cells that have a note, and cells that have a record.
+#[test]
+fn a_lone_scanner_sees_each_click_in_a_long_list() {
+    testkit::needs_wide_cas!();
+    let mut expected: Vec<u64> = (0..30).collect();
+    let cells = Snapshot::new(expected.clone(), 1).unwrap();
+    let mut scanner = cells.scanner().unwrap();
+    let indices: Vec<usize> = (0..45).map(|at| at * 7 % 30).collect();
+    for stride in 1..20 {
+        let written = (stride % 3..30).step_by(stride);
+        written.clone().for_each(|index| _ = cells.fetch_add(index, 100));
+        assert!(scanner.observe_many(&indices).eq(indices.iter().map(|&index| expected[index])));
+        assert_eq!(scanner.observe_all().collect::<Vec<_>>(), expected);
+        written.for_each(|index| expected[index] += 100);
+        scanner.click();
+    }
+}
+
 #[test]
 fn a_bad_index_panics_in_the_call_and_not_in_the_iterator() {
     testkit::needs_wide_cas!();

@@ -31,11 +31,19 @@ fn a_cell_takes_the_documented_bytes() {
 
     testkit::needs_wide_cas!();
     let _alone = exclusive();
-    let table = [(1, 80, 184), (2, 96, 312), (4, 288, 536), (8, 672, 1112), (64, 6176, 10_328)];
+    let table = [(1, 96, 184), (2, 128, 312), (4, 352, 536), (8, 800, 1112), (64, 7200, 10_328)];
     for (n, tuned, _) in table {
         // All of it comes from the constructor.
         let bytes = |len| alloc::measure(|| Snapshot::new(repeat_n(7_u64, len), n)).1.bytes;
         assert_eq!(bytes(20) - bytes(10), 10 * tuned, "n = {n}");
+        // Scanners keep no notes of `Arc`s.
+        let value = Arc::new(7);
+        let bytes = |len| alloc::measure(|| Snapshot::new(repeat_n(value.clone(), len), n)).1.bytes;
+        assert_eq!(
+            bytes(20) - bytes(10),
+            10 * (tuned - 16 * isize::try_from(n).unwrap()),
+            "n = {n}"
+        );
     }
     // The last row would take minutes under valgrind.
     for (n, _, paper) in table.into_iter().take(4) {

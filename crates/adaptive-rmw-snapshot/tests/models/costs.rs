@@ -4,15 +4,34 @@ use adaptive_rmw_snapshot::Snapshot;
 use testkit::model::count;
 
 #[test]
-fn a_quiet_write_is_two_loads_and_the_operation() {
+fn an_uncontended_write_is_two_loads_and_the_operation() {
     let cells = Snapshot::new([0_u64; 2], 2).unwrap();
-    let mut scanner = cells.scanner().unwrap();
-    // Either kind of operation makes the record that later writes rely on.
+    let mut scanners = [(); 2].map(|()| cells.scanner().unwrap());
+    // A store makes the record that later writes rely on, and so does an observe that cannot glance.
     cells.store(0, 1);
-    assert_eq!(scanner.observe(1), 0);
+    assert_eq!(scanners[1].observe(1), 0);
     for index in 0..2 {
         let (_, cost) = count(|| cells.fetch_add(index, 1));
         assert_eq!((cost.reads, cost.writes, cost.updates, cost.pins), (2, 0, 1, 0));
+    }
+}
+
+#[test]
+fn a_scanner_that_clicks_alone_only_reads() {
+    let cells = Snapshot::new([5_u64, 6], 2).unwrap();
+    let mut scanners = [(); 2].map(|()| cells.scanner().unwrap());
+    let mut click_and_observe = |scanner: usize| {
+        scanners[scanner].click();
+        let (sum, cost) = count(|| scanners[scanner].observe_many(&[1, 0, 1]).sum::<u64>());
+        assert_eq!((sum, cost.pins), (17, 0));
+        (cost.reads, cost.writes + cost.updates)
+    };
+    for scanner in [0, 1] {
+        // The other scanner's click needs a record of each cell.
+        assert_ne!(click_and_observe(scanner).1, 0);
+        for _ in 0..3 {
+            assert_eq!(click_and_observe(scanner), (2 * 4, 0));
+        }
     }
 }
 
@@ -39,7 +58,7 @@ fn with_more_scanners_only_an_observe_grows() {
             assert_eq!((seen, store.pins, observe.pins), (7, 0, 0));
             assert!(store.steps() <= 25, "n = {n}: {store:?}");
             let halvings = u64::from(ring.next_power_of_two().ilog2());
-            assert!(observe.steps() <= halvings + 5, "n = {n}: {observe:?}");
+            assert!(observe.steps() <= halvings + 6, "n = {n}: {observe:?}");
         }
     }
 }

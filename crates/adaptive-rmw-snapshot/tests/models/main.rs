@@ -2,8 +2,10 @@
 #![cfg(snapshot_model)]
 
 #[path = "../adapter/mod.rs"]
+#[macro_use]
 mod adapter;
 mod costs;
+mod glances;
 mod laps;
 mod one_cell;
 mod ring_size;

@@ -37,9 +37,10 @@ fn tuned_writers_race_clicks() {
 
 #[test]
 fn tuned_scanners_race_an_overwrite() {
-    for subject in [tuned::<u64>(), tuned::<Shared>()] {
+    // The pacer's observes of an inline value make no records, so that ring needs one more beforehand.
+    for (subject, rounds) in [(tuned::<u64>(), 2), (tuned::<Shared>(), 1)] {
         let pacer = [OBSERVE, Op::Click, OBSERVE];
-        let scenario = aged(&subject, 1, &[&[FIRST]], &[&[OBSERVE], &pacer]);
+        let scenario = aged(&subject, rounds, &[&[FIRST]], &[&[OBSERVE], &pacer]);
         let tally = loom_on(&subject, "an observe as its record goes", &scenario, 2);
         tally.assert_passed(&["saved an answer", "used a saved answer", "searched the ring"]);
     }

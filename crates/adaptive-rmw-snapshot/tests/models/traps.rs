@@ -1,4 +1,4 @@
-//! One schedule for each error in print, and for each simplification that looks harmless.
+//! One schedule for each error in the paper's pseudocode, and for each simplification that looks harmless.
 
 use testkit::model::{self, Go};
 use testkit::{Op, Ret, Scenario, Subject};
@@ -12,7 +12,7 @@ fn both() -> [Subject; 2] {
     [tuned::<u64>(), paper::<u64>(1)]
 }
 
-/// As printed, line 29 rounds down and this never ends; and the paper's rings start at 0.
+/// In the paper, line 29 rounds down and this never ends; and the paper's rings start at 0.
 #[test]
 fn a_lone_scanner_sees_the_initial_values() {
     for subject in both() {
@@ -55,7 +55,7 @@ fn a_stale_copy_costs_a_whole_record() {
 }
 
 /// A store that began before the click is applied after a read that followed the click. Had that
-/// read made no record, the observe would see the store.
+/// read left no record and no note, the observe would see the store.
 #[test]
 fn a_read_shuts_out_a_slow_store() {
     let (writer, scanner) = (0, 2);
@@ -128,7 +128,7 @@ fn a_reused_slot_shows_nothing_of_its_last_owner() {
     }
 }
 
-/// A slow thread sets the quiet path's stamp back. The next operation mends it, with no record.
+/// A slow thread sets `covered` back. The next operation mends it, with no record.
 #[test]
 fn a_stamp_set_back_costs_one_detour() {
     let (slow, writer, scanner) = (0, 1, 2);

@@ -7,13 +7,13 @@ use prims::{Error, Value, Word, limits};
 /// that it was never written.
 pub type Slot<T> = TaggedRegister<<T as Value>::SpareWord>;
 
-/// One allocation, in which the registers of a cell lie together.
-pub struct Table<T: Word> {
+/// The registers of all cells. It is one allocation, in which the registers of a cell lie together.
+pub struct Rows<T: Word> {
     registers: Box<[TaggedRegister<T>]>,
     width: usize,
 }
 
-impl<T: Word> Table<T> {
+impl<T: Word> Rows<T> {
     /// Registers that hold `value(cell, column)` and the tag 0.
     pub fn new(
         cells: usize,
