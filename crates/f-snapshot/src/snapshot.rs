@@ -187,6 +187,14 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
         }))
     }
 
+    /// The cell's value: the last that any of its writers stored, or else the initial one. A store
+    /// that was undone does not count. It touches no shared memory.
+    #[inline]
+    #[must_use]
+    pub fn latest(&self) -> &T {
+        self.slot.settled.value()
+    }
+
     /// The cell that this writer owns.
     #[must_use]
     pub fn index(&self) -> usize {

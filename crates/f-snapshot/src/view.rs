@@ -15,6 +15,10 @@ impl<T> Entry<T> {
     pub fn new(version: u64, value: T) -> Arc<Self> {
         Arc::new(Self { version, value: NoAbort::new(value) })
     }
+
+    pub fn value(&self) -> &T {
+        &self.value
+    }
 }
 
 /// Clones of the cells as a writer last saw them, side by side as the function wants them.

@@ -35,6 +35,7 @@ with_each_marker! {
     answers_keep_their_bits
     two_processes_signal
     a_scanner_knows_the_length
+    a_writer_knows_its_latest_value
 }
 
 /// Counts its clones.
@@ -205,6 +206,16 @@ fn two_processes_signal(algorithm: impl Algorithm) {
         assert!(remover.join().is_ok() && delivered.is_ok());
     });
     assert!(!mailbox.scanner().unwrap().scan());
+}
+
+fn a_writer_knows_its_latest_value(algorithm: impl Algorithm) {
+    let cells = Snapshot::with_algorithm([1_u8, 2], 1, |cells| 12 / cells[1], algorithm).unwrap();
+    let mut writer = cells.writer(1).unwrap();
+    writer.store(writer.latest() + 1);
+    panic::catch_unwind(AssertUnwindSafe(|| writer.store(0))).unwrap_err();
+    assert_eq!([*writer.latest(), cells.scanner().unwrap().scan()], [3, 4]);
+    drop(writer);
+    assert_eq!([0, 1].map(|index| *cells.writer(index).unwrap().latest()), [1, 3]);
 }
 
 fn a_scanner_knows_the_length(algorithm: impl Algorithm) {
