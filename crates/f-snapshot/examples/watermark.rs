@@ -1,8 +1,11 @@
-//! The lowest unfinished offset across workers, polled by a hot reader.
+//! The lowest unfinished offset across partitions, polled by a reader that never rests.
 //!
-//! Workers count the lines of a file, a chunk at a time, and finish out of order. The reader never
-//! rests: it polls the watermark and commits the chunks below it, in order, as a consumer of a log
-//! would. Each chunk that it commits must really be finished, and the total agrees with `wc -l`.
+//! The chunks of a file are dealt out to partitions, as the records of a log would be. Any worker may
+//! count the lines in a partition's next chunk, and it reports the partition's progress afterwards.
+//! Two reports for one partition can therefore arrive in the wrong order, so they use `store_max`.
+//!
+//! The reader polls the watermark and commits the chunks below it, in order. Each chunk that it
+//! commits must really be finished, and the total agrees with `wc -l`.
 //!
 //! ```text
 //! cargo run --release -p f-snapshot --example watermark -- [FILE]
@@ -15,55 +18,50 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::{env, thread};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
+use std::{array, env, thread};
 
-use f_snapshot::{Snapshot, Writer};
+use f_snapshot::{Fold, combine};
 
 const WORKERS: usize = 4;
+const PARTITIONS: usize = 3;
 const CHUNK: u64 = 16 << 10;
 
-#[derive(Clone)]
-enum Status {
-    /// The worker has nothing unfinished below this offset, and will take nothing below it.
-    From(u64),
-    Done,
-}
-
-/// Everything below this offset is finished.
-fn watermark(workers: &[Status]) -> u64 {
-    let offset = |status: &Status| match *status {
-        Status::From(offset) => offset,
-        Status::Done => u64::MAX,
-    };
-    workers.iter().map(offset).min().unwrap_or(u64::MAX)
-}
-
+/// Chunk `c` belongs to partition `c % PARTITIONS`.
 struct Job<'a> {
     path: &'a Path,
-    /// The first chunk that nobody has taken.
-    next: AtomicU64,
+    /// How many chunks the workers have set out to do.
+    turns: AtomicUsize,
+    /// Each partition's next chunk. One worker at a time works on a partition.
+    next: [Mutex<usize>; PARTITIONS],
     /// The number of lines in each chunk, once it is finished.
     lines: Vec<OnceLock<usize>>,
+    /// Each partition's first unfinished chunk, as far as it has been reported.
+    unfinished: Fold<usize>,
 }
 
 impl Job<'_> {
-    fn work(&self, mut status: Writer<Status, u64>) -> io::Result<()> {
+    fn work(&self) -> io::Result<()> {
         let mut file = File::open(self.path)?;
         let mut bytes = Vec::new();
         loop {
-            // Until the store below, the worker's older and lower offset covers this chunk.
-            let chunk = self.next.fetch_add(1, Relaxed);
-            let Some(lines) = usize::try_from(chunk).ok().and_then(|at| self.lines.get(at)) else {
-                status.store(Status::Done);
+            let turn = self.turns.fetch_add(1, Relaxed);
+            if turn >= self.lines.len() {
                 return Ok(());
-            };
-            status.store(Status::From(chunk * CHUNK));
-            file.seek(SeekFrom::Start(chunk * CHUNK))?;
+            }
+            let partition = turn % PARTITIONS;
+            let mut next = self.next[partition].lock().expect("workers do not panic");
+            let chunk = *next;
+            file.seek(SeekFrom::Start(chunk as u64 * CHUNK))?;
             bytes.clear();
             file.by_ref().take(CHUNK).read_to_end(&mut bytes)?;
-            lines.get_or_init(|| bytes.iter().map(|&byte| usize::from(byte == b'\n')).sum());
+            let lines = bytes.iter().map(|&byte| usize::from(byte == b'\n')).sum();
+            self.lines[chunk].get_or_init(|| lines);
+            *next += PARTITIONS;
+            drop(next);
+            // Another worker may have finished and reported the partition's next chunk by now.
+            self.unfinished.store_max(partition, chunk + PARTITIONS);
         }
     }
 }
@@ -74,6 +72,27 @@ struct Report {
     chunks: usize,
     polls: u64,
     advances: u64,
+    /// How often each partition was the furthest behind, just after the watermark had advanced.
+    lagged: [u64; PARTITIONS],
+}
+
+impl Report {
+    /// Commits the chunks that have come below the watermark.
+    fn poll(&mut self, job: &Job<'_>) {
+        let watermark = job.unfinished.scan();
+        assert!(watermark >= self.chunks, "the watermark fell from {} to {watermark}", self.chunks);
+        self.polls += 1;
+        if watermark == self.chunks {
+            return;
+        }
+        for lines in &job.lines[self.chunks..watermark] {
+            self.lines += lines.get().expect("the chunk is below the watermark");
+        }
+        self.chunks = watermark;
+        self.advances += 1;
+        let laggard = (0..PARTITIONS).min_by_key(|&partition| job.unfinished.load(partition));
+        self.lagged[laggard.expect("there are partitions")] += 1;
+    }
 }
 
 fn count_lines(path: &Path) -> Result<Report, Box<dyn Error>> {
@@ -81,37 +100,24 @@ fn count_lines(path: &Path) -> Result<Report, Box<dyn Error>> {
     if !metadata.is_file() {
         return Err("not a regular file".into());
     }
-    let lines = (0..metadata.len().div_ceil(CHUNK)).map(|_| OnceLock::new()).collect();
-    let job = &Job { path, next: AtomicU64::new(0), lines };
-    let statuses = Snapshot::new(vec![Status::From(0); WORKERS], 1, watermark)?;
-    let mut scanner = statuses.scanner()?;
+    let job = &Job {
+        path,
+        turns: AtomicUsize::new(0),
+        next: array::from_fn(Mutex::new),
+        lines: (0..metadata.len().div_ceil(CHUNK)).map(|_| OnceLock::new()).collect(),
+        unfinished: Fold::new(0..PARTITIONS, combine::Min)?,
+    };
 
     thread::scope(|threads| {
-        let mut workers = Vec::new();
-        for index in 0..WORKERS {
-            let status = statuses.writer(index)?;
-            workers.push(threads.spawn(move || job.work(status)));
-        }
-        let (mut report, mut last) = (Report::default(), 0);
-        loop {
-            // Looked at first, so that the last poll follows every store.
-            let over = workers.iter().all(thread::ScopedJoinHandle::is_finished);
-            let now = scanner.scan();
-            assert!(now >= last, "the watermark fell from {last} to {now}");
-            report.polls += 1;
-            report.advances += u64::from(now > last);
-            last = now;
-            while report.chunks < job.lines.len() && (report.chunks as u64) < now / CHUNK {
-                report.lines += job.lines[report.chunks].get().expect("it is below the watermark");
-                report.chunks += 1;
-            }
-            if over {
-                break;
-            }
+        let workers = [(); WORKERS].map(|()| threads.spawn(|| job.work()));
+        let mut report = Report::default();
+        while !workers.iter().all(thread::ScopedJoinHandle::is_finished) {
+            report.poll(job);
         }
         for worker in workers {
             worker.join().expect("workers do not panic")?;
         }
+        report.poll(job);
         Ok(report)
     })
 }
@@ -123,10 +129,11 @@ fn main() -> ExitCode {
         return ExitCode::FAILURE;
     };
     match count_lines(&path) {
-        Ok(Report { lines, chunks, polls, advances }) => {
+        Ok(Report { lines, chunks, polls, advances, lagged }) => {
             println!("{lines} lines in {}", path.display());
             println!("{WORKERS} workers finished {chunks} chunks, which were committed in order");
             println!("{polls} polls saw the watermark advance {advances} times");
+            println!("the partitions were seen to lag {lagged:?} times");
             ExitCode::SUCCESS
         }
         Err(error) => {
@@ -138,6 +145,7 @@ fn main() -> ExitCode {
 
 #[test]
 fn commits_every_line_once() {
+    testkit::needs_wide_cas!();
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("log");
     assert!(count_lines(&path).is_err() && count_lines(folder.path()).is_err());

@@ -127,7 +127,7 @@ mod tuned;
 mod view;
 
 pub use fold::Fold;
-pub use prims::{Error, Inline, NoUninit, Number, Value, bytemuck, reclaim};
+pub use prims::{Error, Inline, Integer, NoUninit, Number, Value, bytemuck, reclaim};
 pub use snapshot::{Scanner, Snapshot, Writer};
 
 #[cfg(doctest)]

@@ -17,6 +17,8 @@ pub enum Op {
     FetchMin(usize, u64),
     /// A max register's write, which returns nothing.
     WriteMax(usize, u64),
+    /// The same for a minimum.
+    WriteMin(usize, u64),
     LoadLinked(usize),
     StoreConditional(usize, u64),
     /// These operations at one moment. It returns nothing.

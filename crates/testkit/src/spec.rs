@@ -41,6 +41,10 @@ impl Spec {
                 self.cells[index] = self.cells[index].max(value);
                 Ret::Done
             }
+            Op::WriteMin(index, value) => {
+                self.cells[index] = self.cells[index].min(value);
+                Ret::Done
+            }
             Op::Load(index) => Ret::Value(self.cells[index]),
             Op::Swap(index, value) => self.fetch(index, |_| value),
             Op::CompareExchange(index, current, new) => Ret::Exchanged(match self.cells[index] {

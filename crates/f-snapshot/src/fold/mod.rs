@@ -1,4 +1,4 @@
-//! An associative function of all cells, kept up to date in O(log n) steps.
+//! An associative function of all cells, kept up to date in O(log m) steps for m cells.
 
 mod tree;
 
@@ -8,14 +8,13 @@ use std::sync::Arc;
 
 use prims::limits::{self, MAX_CELLS};
 use prims::register::Register;
-use prims::{Error, NoAbort, Value};
+use prims::{Error, Integer, NoAbort, Value};
 
 use self::tree::Tree;
 
 /// An array of small values whose minimum, maximum, sum or other fold is read in one step.
 ///
-/// Any thread may store to any cell, and any number may scan. Both are wait-free, and after
-/// construction neither allocates, pins or locks.
+/// Any thread may store to any cell, and any number may scan. None of them needs a handle.
 ///
 /// ```
 /// use f_snapshot::{Fold, combine};
@@ -32,23 +31,38 @@ use self::tree::Tree;
 /// # Ok::<(), f_snapshot::Error>(())
 /// ```
 ///
-/// Clones refer to the same array, and the last to be dropped frees it. It has 1 to 2²⁶ cells.
+/// Clones refer to the same array, and the last to be dropped frees it.
+///
+/// # How it works
+///
+/// The cells are the leaves of a tree, in which each node holds the fold of up to eight children. A
+/// store writes its cell and recomputes the nodes above it, and a scan loads the root. A store that
+/// loses two races at one node moves on, since the winner of the second has included its value.
+///
+/// # Guarantees
+///
+/// - **Consistency.** All calls appear to happen one at a time, each at some moment while it runs.
+/// - **Progress.** [`scan`](Self::scan), [`store`](Self::store) and [`load`](Self::load) are wait-free:
+///   each ends within a fixed number of steps, or accesses to shared memory, whatever other threads
+///   do. [`store_max`](Self::store_max) and [`store_min`](Self::store_min) retry on some processors.
+/// - **Where it is safe to call.** After the constructor nothing allocates, locks or uses thread-local
+///   storage, unless your function does. So it is safe on a real-time thread, in a signal handler,
+///   inside an allocator and in the child of a `fork`. Let another thread drop the last clone.
+/// - **Memory.** A cell takes about 13 bytes, and a stalled thread holds nothing back.
+/// - **Limits.** It has 1 to 2²⁶ cells. The processor must have a 128-bit compare-and-swap.
 ///
 /// # `Fold` or `Snapshot`?
 ///
 /// Pick `Fold` wherever it fits, unless a scan must be as cheap as it can be.
 ///
-/// | For n cells | `Fold` | [`Snapshot`](crate::Snapshot) |
+/// | For m cells | `Fold` | [`Snapshot`](crate::Snapshot) |
 /// |---|---|---|
-/// | A cell holds | up to 8 plain bytes | anything |
-/// | The function | combines two values, and is associative | is any, of a slice |
-/// | A cell's writers | any threads at once | one handle |
-/// | A store | O(log n) steps | O(n) steps, and allocates |
-/// | A scan | a 128-bit load | mostly a 64-bit load, which misses the cache only for a new answer |
-/// | Memory | about 13 bytes a cell | n values for each writer |
-///
-/// There is no way to read one cell. It runs ahead of the fold, so a later scan could miss what it
-/// showed.
+/// | Values | A cell holds up to 8 plain bytes. | A cell holds anything. |
+/// | Function | It combines two values, and is associative. | It is any function of a slice. |
+/// | Writers | Any threads may write a cell at once. | Each cell has one writer's handle. |
+/// | Store | It takes O(log m) steps. | It takes O(m) steps, and allocates. |
+/// | Scan | It is a 128-bit load. | It is usually a 64-bit load, which misses the cache only for a new answer. |
+/// | Memory | It grows with m. | Each writer keeps a copy of all m values. |
 ///
 /// # Combining
 ///
@@ -71,35 +85,41 @@ use self::tree::Tree;
 /// # Ok::<(), f_snapshot::Error>(())
 /// ```
 ///
-/// It runs in the constructor and in stores, perhaps in several at once, and never in a scan. It may
-/// be given values that the cells never held together, so it must accept any: add with
+/// It runs in the constructor, in stores and in loads, perhaps in several at once. It never runs in a
+/// scan. It may be given values that the cells never held together, so it must accept any: add with
 /// `wrapping_add`, and not with `+`.
 ///
-/// A cell cannot hold an `Arc`, and the function must be able to cross threads:
+/// # A fold that may be empty
+///
+/// No cells have no fold, so the constructor refuses an empty list. Add a spare cell that holds a value
+/// which your function passes over, such as `u64::MAX` for a minimum or 0 for a sum. The same value can
+/// stand for a cell that is not in use.
 ///
 /// ```
-/// # use {f_snapshot::Fold, std::sync::Arc};
-/// let cap = Arc::new(9);
-/// let _ = Fold::new([1], move |a, b| a.max(b).min(*cap));
-/// ```
-/// ```compile_fail,E0277
-/// # use {f_snapshot::Fold, std::sync::Arc};
-/// let _ = Fold::new([Arc::new(1)], |a, _| a);
-/// ```
-/// ```compile_fail,E0277
-/// # use {f_snapshot::Fold, std::rc::Rc};
-/// let cap = Rc::new(9);
-/// let _ = Fold::new([1], move |a, b| a.max(b).min(*cap));
+/// use f_snapshot::{Fold, combine};
+///
+/// const UNUSED: u64 = u64::MAX;
+/// let new = |offsets: &[u64]| Fold::new(offsets.iter().copied().chain([UNUSED]), combine::Min);
+/// let lowest = |offsets: &Fold<u64>| Some(offsets.scan()).filter(|&offset| offset != UNUSED);
+///
+/// assert_eq!(lowest(&new(&[])?), None);
+///
+/// let offsets = new(&[30, 20])?;
+/// offsets.store(1, UNUSED);
+/// assert_eq!(lowest(&offsets), Some(30));
+/// offsets.store(0, UNUSED);
+/// assert_eq!(lowest(&offsets), None);
+/// # Ok::<(), f_snapshot::Error>(())
 /// ```
 #[doc(alias("reduce", "f-array", "segment tree"))]
 pub struct Fold<T: Value + Copy>(Arc<Shared<T>>);
 
-/// [`Tree::store`], compiled for one function. That costs one indirect call, and not one per child.
-type Store<T> = dyn Fn(&Tree<T>, usize, T) + Send + Sync;
+/// [`Tree::carry_up`], compiled for one function. That costs one indirect call, and not one per child.
+type CarryUp<T> = dyn Fn(&Tree<T>, usize) + Send + Sync;
 
 struct Shared<T: Value + Copy> {
     tree: Tree<T>,
-    store: NoAbort<Box<Store<T>>>,
+    carry_up: NoAbort<Box<CarryUp<T>>>,
 }
 
 impl<T: Value + Copy> Fold<T> {
@@ -107,7 +127,7 @@ impl<T: Value + Copy> Fold<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooSmall`] if there are no values, [`Error::TooLarge`] past the [limit](Fold),
+    /// [`Error::TooSmall`] if there are no values, [`Error::TooLarge`] past the [limit](Fold#guarantees),
     /// [`Error::OutOfMemory`], and [`Error::NoWideCas`] on a processor without a 128-bit
     /// compare-and-swap.
     ///
@@ -122,24 +142,102 @@ impl<T: Value + Copy> Fold<T> {
         let cells = limits::collect_cells(initial.into_iter().map(Register::new), MAX_CELLS)?;
         limits::check_count("the number of cells", cells.len(), MAX_CELLS)?;
         let tree = Tree::new(cells.into_boxed_slice(), &combine)?;
-        let store = move |tree: &Tree<T>, index, value| tree.store(index, value, &combine);
-        Ok(Self(Arc::new(Shared { tree, store: NoAbort::new(Box::new(store)) })))
+        let carry_up = move |tree: &Tree<T>, index| tree.carry_up(index, &combine);
+        Ok(Self(Arc::new(Shared { tree, carry_up: NoAbort::new(Box::new(carry_up)) })))
     }
 
-    /// Sets cell `index`. It takes at most 22 steps for each of ⌈log₈ n⌉ levels, or for one if n is
-    /// 1, and stops early where a part of the fold stays as it was.
+    /// Writes `value` to the cell, and brings the fold up to date.
+    ///
+    /// For m cells it takes at most 22 steps on each of the tree's ⌈log₈ m⌉ levels, and a tree of one
+    /// cell has one level. It calls the function at most 14 times on each, and stops early at a part
+    /// of the fold that stays as it was.
     ///
     /// # Panics
     ///
     /// If `index` is out of range, before anything is written.
     ///
     /// If `combine` panics. The value then stays in its cell, as if this thread had stalled, and
-    /// may take effect with any later store.
+    /// may take effect with any later store or load.
     #[inline]
     #[track_caller]
     pub fn store(&self, index: usize, value: T) {
-        limits::check_index(index, self.len());
-        (self.0.store)(&self.0.tree, index, value);
+        self.apply(index, |cell| cell.store(value));
+    }
+
+    /// Writes `value` to the cell if it is greater than what the cell holds.
+    ///
+    /// Use it when several threads report the progress of one cell, and an older report may arrive
+    /// last. Once it returns, scans reflect a value at least this great, even if it was another
+    /// thread that wrote it.
+    ///
+    /// ```
+    /// use f_snapshot::{Fold, combine};
+    ///
+    /// let watermark = Fold::new([0_u64, 50], combine::Min)?;
+    /// watermark.store_max(0, 20);
+    /// watermark.store_max(0, 10); // a late report
+    /// assert_eq!(watermark.scan(), 20);
+    /// # Ok::<(), f_snapshot::Error>(())
+    /// ```
+    ///
+    /// It costs what [`store`](Self::store) does, whether or not it changes the cell. But x86-64 has no
+    /// atomic maximum, and nor has Armv8.0. There it retries a compare-and-swap of the cell, and so is
+    /// only lock-free: other writers of the same cell can delay it.
+    ///
+    /// # Panics
+    ///
+    /// As [`store`](Self::store) does.
+    #[inline]
+    #[track_caller]
+    #[doc(alias = "fetch_max")]
+    pub fn store_max(&self, index: usize, value: T)
+    where
+        T: Integer,
+    {
+        self.apply(index, |cell| cell.fetch_max(value));
+    }
+
+    /// Writes `value` to the cell if it is less than what the cell holds.
+    ///
+    /// It is the mirror of [`store_max`](Self::store_max), and retries on the same processors.
+    ///
+    /// # Panics
+    ///
+    /// As [`store`](Self::store) does.
+    #[inline]
+    #[track_caller]
+    #[doc(alias = "fetch_min")]
+    pub fn store_min(&self, index: usize, value: T)
+    where
+        T: Integer,
+    {
+        self.apply(index, |cell| cell.fetch_min(value));
+    }
+
+    /// Reads one cell. Every later scan reflects that value of the cell, or a newer one.
+    ///
+    /// It is wait-free, but costs as much as a [`store`](Self::store), and writes shared memory: the
+    /// thread that wrote the value may not have brought the fold up to date yet, so this call does.
+    /// Loads of several cells are not of one moment.
+    ///
+    /// ```
+    /// use f_snapshot::{Fold, combine};
+    ///
+    /// let offsets = Fold::new([70_u64, 12, 95], combine::Min)?;
+    /// let laggard = (0..offsets.len()).min_by_key(|&partition| offsets.load(partition));
+    /// assert_eq!((laggard, offsets.scan()), (Some(1), 12));
+    /// # Ok::<(), f_snapshot::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range, or if `combine` panics. The cell is unchanged then.
+    #[inline]
+    #[must_use]
+    #[track_caller]
+    #[doc(alias = "get")]
+    pub fn load(&self, index: usize) -> T {
+        self.apply(index, Register::load)
     }
 
     /// The fold of the values that all cells had at one moment during the call. It takes one step.
@@ -150,6 +248,17 @@ impl<T: Value + Copy> Fold<T> {
     }
 
     prims::length!(|this| this.0.tree.len());
+
+    /// Runs `operation` on a cell, and carries the cell up. It must do that even if the operation
+    /// wrote nothing, since the thread that wrote what it found may have stalled.
+    #[inline]
+    #[track_caller]
+    fn apply<R>(&self, index: usize, operation: impl FnOnce(&Register<T>) -> R) -> R {
+        limits::check_index(index, self.len());
+        let result = operation(self.0.tree.cell(index));
+        (self.0.carry_up)(&self.0.tree, index);
+        result
+    }
 }
 
 impl<T: Value + Copy> Clone for Fold<T> {
@@ -168,3 +277,7 @@ impl<T: Value + Copy> fmt::Debug for Fold<T> {
         f.debug_struct("Fold").field("len", &self.len()).finish_non_exhaustive()
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("misuse.md")]
+struct Misuse;

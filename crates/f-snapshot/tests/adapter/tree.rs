@@ -4,7 +4,8 @@
 //! blank ones, in a tree with the fan-out that ships.
 
 use f_snapshot::{Fold, Inline, Value, combine};
-use testkit::{Op, Reads, Ret, Shape, Subject, Tracked, Values, Writes, handle, object};
+use rand::RngExt;
+use testkit::{Op, Reads, Ret, Rng, Role, Shape, Subject, Tracked, Values, Writes, handle, object};
 
 /// An associative function of the kit's cells.
 pub trait Measure: 'static {
@@ -16,6 +17,43 @@ pub trait Measure: 'static {
     fn value(cell: usize, number: u64) -> Self::Value;
     fn combine(first: Self::Value, second: Self::Value) -> Self::Value;
     fn answer(fold: Self::Value) -> u64;
+
+    /// Runs a load, a `store_max` or a `store_min`. The specification can follow those only if a
+    /// cell holds the kit's number as it is.
+    fn other(_: &Fold<Self::Value>, _: Layout, op: &Op) -> Ret {
+        panic!("{op:?} is not for a {}", Self::NAME)
+    }
+}
+
+/// A watermark: the minimum of the kit's own numbers.
+pub struct Lowest;
+
+impl Measure for Lowest {
+    type Value = u64;
+    const NAME: &'static str = "min";
+    const BLANK: u64 = u64::MAX;
+
+    fn value(_: usize, number: u64) -> u64 {
+        number
+    }
+
+    fn combine(first: u64, second: u64) -> u64 {
+        combine::Min(first, second)
+    }
+
+    fn answer(fold: u64) -> u64 {
+        fold
+    }
+
+    fn other(fold: &Fold<u64>, layout: Layout, op: &Op) -> Ret {
+        match *op {
+            Op::Load(cell) => return Ret::Value(fold.load(layout.index(cell))),
+            Op::WriteMax(cell, number) => fold.store_max(layout.index(cell), number),
+            Op::WriteMin(cell, number) => fold.store_min(layout.index(cell), number),
+            _ => panic!("{op:?} is not for a fold"),
+        }
+        Ret::Done
+    }
 }
 
 /// A maximum of so few values that a store often changes nothing.
@@ -107,15 +145,15 @@ impl Layout {
     }
 }
 
-/// The documented most steps of a store, for `len` cells.
+/// The documented most steps of a store or a load, for `len` cells.
 pub fn store_bound(len: usize) -> u64 {
     22 * u64::from((len.max(2) - 1).ilog(8) + 1)
 }
 
 pub fn subject<M: Measure>(layout: Layout) -> Subject {
     let bound = move |shape: Shape, op: &Op| match op {
-        Op::Store(..) => store_bound(layout.index(shape.cells)),
-        _ => 1,
+        Op::Fold => 1,
+        _ => store_bound(layout.index(shape.cells)),
     };
     let build = move |shape: Shape, values: Values| {
         let mut cells = shape.initial().enumerate().peekable();
@@ -137,7 +175,8 @@ pub fn subject<M: Measure>(layout: Layout) -> Subject {
                     fold.store(layout.index(cell), M::value(cell, number));
                     Ret::Done
                 }
-                _ => Ret::Value(M::answer(fold.scan())),
+                Op::Fold => Ret::Value(M::answer(fold.scan())),
+                _ => M::other(&fold, layout, op),
             }))
         }))
     };
@@ -156,4 +195,22 @@ pub fn subject<M: Measure>(layout: Layout) -> Subject {
         function: Some(function),
         ..Subject::new(name, Writes::Store, Reads::Folded, bound, build)
     }
+}
+
+/// A minimum whose random programs have every operation.
+pub fn watermark(layout: Layout) -> Subject {
+    /// The values are so few that a call often changes nothing. A scan after it shows at once if it
+    /// returned before the root had what it found.
+    fn workload(rng: &mut Rng, shape: Shape, role: Role) -> Vec<Op> {
+        let (cell, number) = (rng.random_range(0..shape.cells), rng.random_range(0..6));
+        let op = match (role, rng.random_range(0..6)) {
+            (Role::Scanner(_), _) | (_, 0) => Op::Load(cell),
+            (_, 1) => Op::Store(cell, number),
+            (_, 2) => Op::WriteMin(cell, number),
+            _ => Op::WriteMax(cell, number),
+        };
+        if rng.random() { vec![op, Op::Fold] } else { vec![op] }
+    }
+
+    Subject { workload: Some(workload), ..subject::<Lowest>(layout) }
 }

@@ -1,8 +1,8 @@
 //! `Fold`, on real threads.
 
 use std::panic::{self, RefUnwindSafe, UnwindSafe};
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::{iter, thread};
 
 use f_snapshot::combine::{Max, Min, Sum};
@@ -11,12 +11,13 @@ use rand::{RngExt, SeedableRng};
 use testkit::alloc::{Usage, measure};
 use testkit::{NeverCloned, Rng, Sample, Values, needs_wide_cas};
 
-use crate::adapter::tree::{Balance, Composed, Highest, Layout, Measure, subject};
+use crate::adapter::tree::{Balance, Composed, Highest, Layout, Measure, subject, watermark};
 
 testkit::suite!(checks, sum, subject::<Balance>(Layout::SIBLINGS),
     sequential histories invariants churn runtimes panics drop_panics memory limits);
 testkit::suite!(checks, max, subject::<Highest>(Layout::SPREAD), sequential histories);
 testkit::suite!(checks, composition, subject::<Composed>(Layout::COUSINS), sequential histories);
+testkit::suite!(checks, min, watermark(Layout::SIBLINGS), sequential histories);
 
 #[test]
 fn every_cell_counts_once_and_in_order_at_every_size() {
@@ -30,6 +31,10 @@ fn every_cell_counts_once_and_in_order_at_every_size() {
             assert_eq!(Some(fold.scan()), cells.iter().copied().reduce(Composed::combine));
             cells[index] = value();
             fold.store(index, cells[index]);
+            assert_eq!(
+                [index, index / 2].map(|at| fold.load(at)),
+                [cells[index], cells[index / 2]]
+            );
         }
         assert_eq!(Some(fold.scan()), cells.into_iter().reduce(Composed::combine));
     }
@@ -43,11 +48,42 @@ fn integers_of_every_width_compare_and_wrap_as_their_own() {
             assert_eq!(Fold::new(cells(), Min).unwrap().scan(), <$int>::MIN);
             assert_eq!(Fold::new(cells(), Max).unwrap().scan(), <$int>::MAX);
             assert_eq!(Fold::new(cells(), Sum).unwrap().scan(), 63);
+
+            let last = Fold::<$int>::new(cells(), |_, second| second).unwrap();
+            for (value, raised) in [(<$int>::MIN, 4), (5, 5), (<$int>::MAX, <$int>::MAX)] {
+                last.store_max(22, value);
+                assert_eq!([last.scan(), last.load(22)], [raised; 2]);
+            }
+            for (value, lowered) in [(4, 4), (5, 4), (<$int>::MIN, <$int>::MIN)] {
+                last.store_min(22, value);
+                assert_eq!([last.scan(), last.load(22)], [lowered; 2]);
+            }
         )*};
     }
 
     needs_wide_cas!();
     check!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize);
+}
+
+#[test]
+fn a_watermark_never_falls_when_threads_report_for_the_same_cells() {
+    const PARTITIONS: usize = 10;
+
+    needs_wide_cas!();
+    let reports = watermark(Layout::SIBLINGS).scale(20_000) + PARTITIONS;
+    let (lowest, next) = (Fold::new([0; PARTITIONS], Min).unwrap(), AtomicUsize::new(0));
+    let report = || {
+        let mut last = 0;
+        for _ in 0..reports {
+            let offset = next.fetch_add(1, Relaxed);
+            lowest.store_max(offset % PARTITIONS, offset);
+            let now = lowest.scan();
+            assert!(now >= last && lowest.load(offset % PARTITIONS) >= offset.max(now));
+            last = now;
+        }
+    };
+    thread::scope(|threads| (0..4).for_each(|_| _ = threads.spawn(report)));
+    assert_eq!(lowest.scan(), 4 * reports - PARTITIONS);
 }
 
 #[test]
@@ -115,10 +151,18 @@ fn bad_sizes_and_indices_are_refused() {
     assert_eq!(refusal(limit + 1), Error::TooLarge { what, given: limit + 1, limit });
 
     let total = Fold::new([1; 9], Sum).unwrap();
+    let calls: [fn(&Fold<i32>, usize); 4] = [
+        |total, index| total.store(index, 5),
+        |total, index| total.store_max(index, 5),
+        |total, index| total.store_min(index, 0),
+        |total, index| _ = total.load(index),
+    ];
     for index in [9, 16, usize::MAX] {
-        let message = panic::catch_unwind(|| total.store(index, 5)).unwrap_err();
-        let expected = format!("index out of bounds: the len is 9 but the index is {index}");
-        assert_eq!(message.downcast_ref(), Some(&expected));
+        for call in calls {
+            let message = panic::catch_unwind(|| call(&total, index)).unwrap_err();
+            let expected = format!("index out of bounds: the len is 9 but the index is {index}");
+            assert_eq!(message.downcast_ref(), Some(&expected));
+        }
     }
     total.store(8, 2);
     assert_eq!(total.scan(), 10);
@@ -133,6 +177,8 @@ fn a_cell_takes_13_bytes_and_nothing_allocates_later() {
     let work = move || {
         measure(|| {
             (0..4096).for_each(|index| lowest.clone().store(index, 5000));
+            lowest.store_max(0, 6000);
+            lowest.store_min(1, lowest.load(0));
             lowest.scan()
         })
     };
@@ -145,7 +191,7 @@ fn an_inline_value_is_never_cloned() {
     let value = |number| Values::default().make::<Inline<NeverCloned>>(number);
     let last = Fold::new((0..70).map(value), |_, second| second).unwrap();
     last.store(69, value(7));
-    assert_eq!(last.scan().number(), 7);
+    assert_eq!([last.scan().number(), last.load(69).number()], [7, 7]);
 }
 
 #[test]

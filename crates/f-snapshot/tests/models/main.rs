@@ -12,6 +12,7 @@ mod rivals;
 mod tree;
 mod tuned;
 mod watched;
+mod watermark;
 
 use adapter::{Fold, Function, Identity};
 use testkit::{History, Op, Reads, Ret, Subject, Tracked};

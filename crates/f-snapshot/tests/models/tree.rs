@@ -2,7 +2,7 @@
 
 use f_snapshot::{Fold, combine};
 use testkit::Op::{self, Store};
-use testkit::model::Go::{self, Finish, Ops, Steps};
+use testkit::model::Go::{self, Finish, Ops, Steps, Until};
 use testkit::model::{self, count, interrupt};
 use testkit::{Ret, Scenario, Subject};
 
@@ -18,12 +18,15 @@ testkit::suite!(model, composition, subject::<Composed>(Layout::COUSINS), shuttl
 const A: usize = 0;
 const B: usize = 1;
 
-// With two siblings, a store writes its cell, loads their parent, a and b, and tries to replace the
-// parent. These are its steps before that try, after it, and after the load of `settled`.
-const COMPUTED: u64 = 4;
-const REFRESHED: u64 = 5;
-const DECIDED: u64 = 6;
+// With two siblings, a store writes its cell, loads `settled`, their parent, a and b, and tries to
+// replace the parent. These are its steps before that try, and after it.
+const COMPUTED: u64 = 5;
+const REFRESHED: u64 = 6;
 
+/// The steps of a failed try, and of the three loads before the next.
+const RECOMPUTED: u64 = 4;
+
+const SETTLING: &str = "about to settle";
 const EARLY: &str = "left early";
 const UNSETTLED: &str = "same but unsettled";
 const OVERTAKEN: &str = "overtaken";
@@ -38,7 +41,7 @@ fn scenario(subject: &Subject, b: u64, writers: &[&[Op]], scanner: &[Op]) -> Sce
 }
 
 /// Runs `script` on the maximum of two siblings, and then a scan, which must give `highest`. It
-/// returns the writers' marks, in the order of their calls.
+/// returns the writers' marks but for [`SETTLING`], in the order of their calls.
 fn race(name: &str, b: u64, writers: &[&[Op]], script: &[Go], highest: u64) -> Vec<&'static str> {
     let (subject, scanner) = (siblings(), writers.len());
     let scenario = scenario(&subject, b, writers, &[Op::Fold]);
@@ -46,7 +49,7 @@ fn race(name: &str, b: u64, writers: &[&[Op]], script: &[Go], highest: u64) -> V
     let scan = history.of(scanner).find(|event| event.op == Op::Fold).expect("there is a scan");
     assert_eq!(scan.ret, Ret::Value(highest));
     let stores = history.events.into_iter().filter(|event| event.thread != scanner);
-    stores.flat_map(|event| event.cost.marks).collect()
+    stores.flat_map(|event| event.cost.marks).filter(|&mark| mark != SETTLING).collect()
 }
 
 #[test]
@@ -58,7 +61,7 @@ fn the_same_value_is_no_reason_to_leave_until_it_is_settled() {
 #[test]
 fn a_store_settles_only_after_its_climb() {
     let writers: [&[Op]; 3] = [&[Store(A, 1)], &[Store(B, 1)], &[Store(B, 1)]];
-    let script = [Steps(0, REFRESHED), Steps(1, DECIDED + 1), Finish(2)];
+    let script = [Steps(0, REFRESHED), Steps(1, REFRESHED + 1), Finish(2)];
     assert_eq!(race("still climbing", 0, &writers, &script, 1)[..2], [UNSETTLED, OVERTAKEN]);
 }
 
@@ -72,16 +75,15 @@ fn a_store_that_leaves_early_still_defeats_a_stale_refresh() {
 #[test]
 fn a_store_settles_only_its_own_version() {
     let writers: [&[Op]; 3] = [&[Store(A, 1)], &[Store(B, 2)], &[Store(A, 2)]];
-    let script = [Steps(0, DECIDED), Steps(1, REFRESHED), Finish(0), Finish(2)];
-    assert_eq!(race("own version", 1, &writers, &script, 2), [EARLY, UNSETTLED]);
+    let script = [Until(0, SETTLING), Steps(1, REFRESHED), Finish(0), Finish(2)];
+    assert_eq!(race("own version", 0, &writers, &script, 2), [UNSETTLED]);
 }
 
 #[test]
 fn a_late_settling_costs_only_a_climb() {
-    let writers: [&[Op]; 2] = [&[Store(A, 1)], &[Store(B, 0), Store(B, 1), Store(B, 0)]];
-    let script = [Steps(0, DECIDED), Ops(1, 1), Finish(0), Finish(1)];
-    let marks = race("late settling", 1, &writers, &script, 1);
-    assert_eq!(marks, [EARLY, UNSETTLED, UNSETTLED, EARLY]);
+    let writers: [&[Op]; 2] = [&[Store(A, 1)], &[const { Store(B, 2) }; 4]];
+    let script = [Until(0, SETTLING), Ops(1, 2), Finish(0), Finish(1)];
+    assert_eq!(race("late settling", 0, &writers, &script, 2), [UNSETTLED, UNSETTLED, EARLY]);
 }
 
 #[test]
@@ -93,8 +95,7 @@ fn one_refresh_may_lose_to_an_older_one() {
 #[test]
 fn a_store_that_loses_twice_climbs_for_its_helper() {
     let writers: [&[Op]; 3] = [&[Store(A, 1)], &[Store(B, 3)], &[Store(A, 2)]];
-    // The second writer's failed try and its next three loads are as many steps again.
-    let first_loss = [Steps(0, COMPUTED), Steps(1, COMPUTED), Finish(0), Steps(1, COMPUTED)];
+    let first_loss = [Steps(0, COMPUTED), Steps(1, COMPUTED), Finish(0), Steps(1, RECOMPUTED)];
     let script = [&first_loss[..], &[Steps(2, REFRESHED), Finish(1)]].concat();
     assert_eq!(race("helped", 0, &writers, &script, 3), [OVERTAKEN, OVERTAKEN, "helped"]);
 }
@@ -137,16 +138,20 @@ fn three_writers_share_two_cells() {
 }
 
 #[test]
-fn a_quiet_store_takes_10_steps_a_level_and_stops_once_nothing_changes() {
+fn an_uncontended_store_takes_11_steps_a_level_and_stops_once_nothing_changes() {
     for levels in 2..=5 {
         let len = 8_usize.pow(levels);
         let (highest, levels) = (Fold::new(vec![0; len], combine::Max).unwrap(), u64::from(levels));
-        let stores = [(0, 2), (1, 1), (2, 1)].map(|(at, value)| count(|| highest.store(at, value)));
+        let stores = [(0, 2), (1, 1), (2, 1), (0, 3), (1, 2)];
+        let stores = stores.map(|(at, value)| count(|| highest.store(at, value)));
         let steps = stores.each_ref().map(|((), cost)| cost.steps());
-        assert_eq!(steps, [1 + 10 * levels, 12 * levels - 1, 13]);
-        assert_eq!(stores.map(|((), cost)| cost.pins), [0; 3]);
+        // The fourth replaces a steady version, so it settles its own, and the fifth need not climb.
+        assert_eq!(steps, [11 * levels, 12 * levels - 1, 12, 11 * levels + 1, 12]);
+        assert_eq!(stores.map(|((), cost)| cost.pins), [0; 5]);
+        let (value, cost) = count(|| highest.load(1));
+        assert_eq!((value, cost.steps(), cost.pins), (2, 12, 0));
         let (value, cost) = count(|| highest.scan());
-        assert_eq!((value, cost.steps(), cost.pins), (2, 1, 0));
+        assert_eq!((value, cost.steps(), cost.pins), (3, 1, 0));
         assert_eq!(store_bound(len), 22 * levels);
     }
 }
@@ -154,7 +159,7 @@ fn a_quiet_store_takes_10_steps_a_level_and_stops_once_nothing_changes() {
 /// As a signal handler would, on the thread of the store that it interrupts.
 #[test]
 fn a_store_may_run_inside_another() {
-    for steps in 0..21 {
+    for steps in 0..22 {
         let total = Fold::new([0; 64], combine::Sum).unwrap();
         let inner = total.clone();
         let handler = move || {
