@@ -21,6 +21,14 @@ pub trait Build {
     type Engine<T: Value>: Engine<T>;
 }
 
+/// A store in which `writer` has just written `cell`.
+pub struct Store<'a, T: Value> {
+    pub table: &'a Table<T>,
+    pub writer: usize,
+    pub cell: usize,
+    pub garbage: &'a Garbage,
+}
+
 /// The two halves of an algorithm. Writers and scanners are numbered together.
 pub trait Engine<T: Value>: Sized + Send + Sync + 'static {
     /// The most handles.
@@ -29,8 +37,8 @@ pub trait Engine<T: Value>: Sized + Send + Sync + 'static {
     /// An engine for this many cells and handles.
     fn new(cells: usize, handles: usize) -> Result<Self, Error>;
 
-    /// The rest of a store, after `writer` has written `cell`.
-    fn help(&self, table: &Table<T>, writer: usize, cell: usize, garbage: &Garbage);
+    /// The rest of a store, after it has written its cell.
+    fn help(&self, store: Store<'_, T>);
 
     /// Values that `cells`, which are in rising order, had together during the call.
     fn scan(&self, table: &Table<T>, scanner: usize, cells: &[usize], guard: &Guard) -> Vec<T>;

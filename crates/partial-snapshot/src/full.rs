@@ -6,10 +6,10 @@
 use std::sync::Arc;
 
 use prims::sync::mark;
-use prims::{Error, Garbage, Guard, NoAbortVec, Value, limits};
+use prims::{Error, Guard, NoAbortVec, Value, limits};
 
 use crate::collect::Collect;
-use crate::engine::Engine;
+use crate::engine::{Engine, Store};
 use crate::post::{Shelf, note_if_long};
 use crate::table::Table;
 
@@ -38,7 +38,7 @@ impl<T: Value> Engine<T> for AlwaysHelp<T> {
     }
 
     /// Line 15.
-    fn help(&self, table: &Table<T>, writer: usize, _: usize, garbage: &Garbage) {
+    fn help(&self, Store { table, writer, garbage, .. }: Store<'_, T>) {
         let guard = &Guard::new(garbage);
         self.help[writer].store_under(Some(self.scan_all(table, guard)), guard);
         note_if_long(table.len(), guard);

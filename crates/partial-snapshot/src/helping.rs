@@ -18,10 +18,10 @@
 //!   does not, and may help that scanner's next scan.
 
 use prims::sync::mark;
-use prims::{Error, Garbage, Guard, Value};
+use prims::{Error, Guard, Value};
 
 use crate::collect::{Collect, Verdict, Witnesses};
-use crate::engine::Engine;
+use crate::engine::{Engine, Store};
 use crate::post::Post;
 use crate::roster::Roster;
 use crate::sorted::{place, set};
@@ -49,9 +49,9 @@ impl<T: Value, R: Roster, P: Post<T>> Engine<T> for Helping<R, P> {
     }
 
     #[inline]
-    fn help(&self, table: &Table<T>, writer: usize, cell: usize, garbage: &Garbage) {
-        if self.roster.may_be_read(cell) {
-            self.help_readers(table, writer, cell, garbage);
+    fn help(&self, store: Store<'_, T>) {
+        if self.roster.may_be_read(store.cell) {
+            self.help_readers(store);
         }
     }
 
@@ -81,13 +81,8 @@ impl<T: Value, R: Roster, P: Post<T>> Engine<T> for Helping<R, P> {
 impl<R: Roster, P> Helping<R, P> {
     /// Figures 3 and 5, from line 02. Out of line, so that a quiet store stays short.
     #[inline(never)]
-    fn help_readers<T: Value>(
-        &self,
-        table: &Table<T>,
-        writer: usize,
-        cell: usize,
-        garbage: &Garbage,
-    ) where
+    fn help_readers<T: Value>(&self, Store { table, writer, cell, garbage }: Store<'_, T>)
+    where
         P: Post<T>,
     {
         let guard = &Guard::new(garbage);

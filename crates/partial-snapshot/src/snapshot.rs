@@ -8,7 +8,7 @@ use prims::slots::{Lease, Slots};
 use prims::{Error, Garbage, Guard, NoAbortVec, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
-use crate::engine::Engine;
+use crate::engine::{Engine, Store};
 use crate::table::{Stamp, Table};
 use crate::{quick, sorted};
 
@@ -130,7 +130,7 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
         let Shared { table, engine, garbage, .. } = &*self.shared;
         limits::check_index(index, table.len());
         table.write(index, value, self.slot.advance(), garbage);
-        engine.help(table, self.slot.index(), index, garbage);
+        engine.help(Store { table, writer: self.slot.index(), cell: index, garbage });
     }
 
     prims::length!(|this| this.shared.table.len());
