@@ -6,15 +6,14 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, RwLock};
 use std::time::Duration;
 
-use f_snapshot::combine::{Max, Sum};
-use f_snapshot::{Fold, Snapshot};
+use f_snapshot::{Fold, Snapshot, combine};
 use parking_lot::Mutex;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::job::{Contender, Goal, Job, JobTarget, per_call};
 use crate::results::{Metric, Sample};
-use crate::subject::Role;
+use crate::subject::{Role, largest};
 use crate::subjects::{BARE, FUNCTION, RW_LOCK};
 use crate::threaded::rates;
 
@@ -23,12 +22,40 @@ const SEGMENT_TREE: &str = "Mutex, segment tree";
 
 const FITS: &str = "the sizes are within the limits";
 
-trait Combine: Fn(u64, u64) -> u64 + Copy + Send + Sync + 'static {}
-impl<F: Fn(u64, u64) -> u64 + Copy + Send + Sync + 'static> Combine for F {}
+/// An associative function, in the fastest form for each kind of contender.
+trait Combine: 'static {
+    fn pair(first: u64, second: u64) -> u64;
+
+    fn all(cells: &[u64]) -> u64;
+}
+
+struct Max;
+
+impl Combine for Max {
+    fn pair(first: u64, second: u64) -> u64 {
+        combine::Max(first, second)
+    }
+
+    fn all(cells: &[u64]) -> u64 {
+        largest(cells)
+    }
+}
+
+struct Sum;
+
+impl Combine for Sum {
+    fn pair(first: u64, second: u64) -> u64 {
+        combine::Sum(first, second)
+    }
+
+    fn all(cells: &[u64]) -> u64 {
+        cells.iter().copied().fold(0, Self::pair)
+    }
+}
 
 /// Cells and their fold. The number of cells is a power of two.
 trait Folded<C: Combine> {
-    fn new(cells: Vec<u64>, combine: C) -> Self;
+    fn new(cells: Vec<u64>) -> Self;
 
     /// Stores for thread 0 or 1.
     fn writer(&self, thread: usize) -> impl FnMut(usize, u64) + Send + 'static;
@@ -37,8 +64,8 @@ trait Folded<C: Combine> {
 }
 
 impl<C: Combine> Folded<C> for Fold<u64> {
-    fn new(cells: Vec<u64>, combine: C) -> Self {
-        Self::new(cells, combine).expect(FITS)
+    fn new(cells: Vec<u64>) -> Self {
+        Self::new(cells, C::pair).expect(FITS)
     }
 
     fn writer(&self, _: usize) -> impl FnMut(usize, u64) + Send + 'static {
@@ -53,8 +80,8 @@ impl<C: Combine> Folded<C> for Fold<u64> {
 
 /// Each thread keeps to a cell of its own, since a writer for every cell would take n² of memory.
 impl<C: Combine> Folded<C> for Snapshot<u64, u64> {
-    fn new(cells: Vec<u64>, combine: C) -> Self {
-        Self::new(cells, 1, move |cells| cells.iter().copied().fold(0, combine)).expect(FITS)
+    fn new(cells: Vec<u64>) -> Self {
+        Self::new(cells, 1, C::all).expect(FITS)
     }
 
     fn writer(&self, thread: usize) -> impl FnMut(usize, u64) + Send + 'static {
@@ -69,20 +96,20 @@ impl<C: Combine> Folded<C> for Snapshot<u64, u64> {
 }
 
 /// The cells and their fold, which each store computes afresh.
-struct Refolded<C>(Arc<RwLock<(Vec<u64>, u64)>>, C);
+struct Refolded(Arc<RwLock<(Vec<u64>, u64)>>);
 
-impl<C: Combine> Folded<C> for Refolded<C> {
-    fn new(cells: Vec<u64>, combine: C) -> Self {
-        let fold = cells.iter().copied().fold(0, combine);
-        Self(Arc::new(RwLock::new((cells, fold))), combine)
+impl<C: Combine> Folded<C> for Refolded {
+    fn new(cells: Vec<u64>) -> Self {
+        let fold = C::all(&cells);
+        Self(Arc::new(RwLock::new((cells, fold))))
     }
 
     fn writer(&self, _: usize) -> impl FnMut(usize, u64) + Send + 'static {
-        let (lock, combine) = (Arc::clone(&self.0), self.1);
+        let lock = Arc::clone(&self.0);
         move |cell, value| {
             let (cells, fold) = &mut *lock.write().expect("nothing panics under the lock");
             cells[cell] = value;
-            *fold = cells.iter().copied().fold(0, combine);
+            *fold = C::all(cells);
         }
     }
 
@@ -92,26 +119,26 @@ impl<C: Combine> Folded<C> for Refolded<C> {
 }
 
 /// A binary tree whose root is at 1, and whose second half is the cells.
-struct SegmentTree<C>(Arc<Mutex<Vec<u64>>>, C);
+struct SegmentTree(Arc<Mutex<Vec<u64>>>);
 
-impl<C: Combine> Folded<C> for SegmentTree<C> {
-    fn new(cells: Vec<u64>, combine: C) -> Self {
+impl<C: Combine> Folded<C> for SegmentTree {
+    fn new(cells: Vec<u64>) -> Self {
         let mut tree = cells.repeat(2);
         for node in (1..cells.len()).rev() {
-            tree[node] = combine(tree[2 * node], tree[2 * node + 1]);
+            tree[node] = C::pair(tree[2 * node], tree[2 * node + 1]);
         }
-        Self(Arc::new(Mutex::new(tree)), combine)
+        Self(Arc::new(Mutex::new(tree)))
     }
 
     fn writer(&self, _: usize) -> impl FnMut(usize, u64) + Send + 'static {
-        let (lock, combine) = (Arc::clone(&self.0), self.1);
+        let lock = Arc::clone(&self.0);
         move |cell, mut value| {
             let tree = &mut **lock.lock();
             let mut node = tree.len() / 2 + cell;
             // Both functions commute, and nothing above an unchanged node changes.
             while node > 0 && tree[node] != value {
                 tree[node] = value;
-                value = combine(value, tree[node ^ 1]);
+                value = C::pair(value, tree[node ^ 1]);
                 node /= 2;
             }
         }
@@ -131,9 +158,9 @@ enum Work {
 }
 
 impl Work {
-    fn time<C: Combine, F: Folded<C>>(self, cells: usize, combine: C, time: Duration) -> Sample {
+    fn time<C: Combine, F: Folded<C>>(self, cells: usize, time: Duration) -> Sample {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
-        let folded = F::new((0..cells).map(|_| rng.random::<u64>() >> 32).collect(), combine);
+        let folded = F::new((0..cells).map(|_| rng.random::<u64>() >> 32).collect());
         let stores = |thread: usize| {
             let mut store = folded.writer(thread);
             let mut rng = Xoshiro256PlusPlus::seed_from_u64(thread as u64);
@@ -156,9 +183,8 @@ impl Work {
     fn job<C: Combine>(
         self,
         name: &'static str,
-        combine: C,
         cells: usize,
-        target: Option<(Goal, &'static str)>,
+        targets: &[(Goal, &'static str)],
     ) -> Job {
         let description = match self {
             Self::Random => {
@@ -166,14 +192,14 @@ impl Work {
             }
             Self::Rising => "Every store raises the maximum, so none can stop early",
             Self::TwoWriters => "Two threads store random values to random cells",
-            Self::Scan => "A quiet read of the fold, beside a load of one cell",
+            Self::Scan => "An uncontended read of the fold, beside a load of one cell",
         };
-        let contender = |name, role, run: fn(Self, usize, C, Duration) -> Sample| {
-            Contender::new(name, role, move |time| vec![run(self, cells, combine, time)])
+        let contender = |name, role, run: fn(Self, usize, Duration) -> Sample| {
+            Contender::new(name, role, move |time| vec![run(self, cells, time)])
         };
         let mut contenders = vec![
-            contender(RW_LOCK, Role::Peer, Self::time::<C, Refolded<C>>),
-            contender(SEGMENT_TREE, Role::Peer, Self::time::<C, SegmentTree<C>>),
+            contender(RW_LOCK, Role::Peer, Self::time::<C, Refolded>),
+            contender(SEGMENT_TREE, Role::Peer, Self::time::<C, SegmentTree>),
             contender(FUNCTION, Role::Default, Self::time::<C, Snapshot<u64, u64>>),
             contender(OURS, Role::Default, Self::time::<C, Fold<u64>>),
         ];
@@ -181,7 +207,7 @@ impl Work {
             contenders.insert(0, Contender::new(BARE, Role::Limit, |time| vec![one_load(time)]));
         }
         let aim = |(goal, other)| JobTarget { ours: OURS, goal, other, metric: Metric::Nanos };
-        let targets = target.into_iter().map(aim).collect();
+        let targets = targets.iter().copied().map(aim).collect();
         let writers = if self == Self::TwoWriters { 2 } else { 1 };
         Job { name, description, value: "u64", cells, writers, contenders, targets }
     }
@@ -194,16 +220,20 @@ fn one_load(time: Duration) -> Sample {
 
 pub fn jobs() -> Vec<Job> {
     vec![
-        Work::Random.job("fold-max", Max, 64, None),
-        Work::Random.job("fold-max", Max, 1024, Some((Goal::Beats(20.0), RW_LOCK))),
-        Work::Random.job("fold-max", Max, 16_384, None),
-        Work::Rising.job("fold-rising-max", Max, 1024, None),
-        Work::Random.job("fold-sum", Sum, 64, None),
-        Work::Random.job("fold-sum", Sum, 1024, None),
-        Work::Random.job("fold-sum", Sum, 16_384, Some((Goal::Beats(100.0), FUNCTION))),
-        Work::TwoWriters.job("fold-max-two-writers", Max, 1024, None),
-        Work::TwoWriters.job("fold-sum-two-writers", Sum, 1024, None),
-        Work::Scan.job("fold-scan", Max, 1024, Some((Goal::AtMost(4.0), BARE))),
+        Work::Random.job::<Max>("fold-max", 64, &[]),
+        Work::Random.job::<Max>(
+            "fold-max",
+            1024,
+            &[(Goal::Beats(20.0), RW_LOCK), (Goal::AtMost(1.2), SEGMENT_TREE)],
+        ),
+        Work::Random.job::<Max>("fold-max", 16_384, &[]),
+        Work::Rising.job::<Max>("fold-rising-max", 1024, &[]),
+        Work::Random.job::<Sum>("fold-sum", 64, &[]),
+        Work::Random.job::<Sum>("fold-sum", 1024, &[]),
+        Work::Random.job::<Sum>("fold-sum", 16_384, &[(Goal::Beats(100.0), FUNCTION)]),
+        Work::TwoWriters.job::<Max>("fold-max-two-writers", 1024, &[]),
+        Work::TwoWriters.job::<Sum>("fold-sum-two-writers", 1024, &[]),
+        Work::Scan.job::<Max>("fold-scan", 1024, &[(Goal::AtMost(4.0), BARE)]),
     ]
 }
 
@@ -214,8 +244,8 @@ mod tests {
     /// A contender that skipped its work would win every row.
     #[test]
     fn every_contender_folds_what_was_written() {
-        fn read<C: Combine, F: Folded<C>>(combine: C) -> [u64; 3] {
-            let folded = F::new((0..16).collect(), combine);
+        fn read<C: Combine, F: Folded<C>>() -> [u64; 3] {
+            let folded = F::new((0..16).collect());
             let mut scan = folded.scanner();
             [(0, 0), (1, 50), (1, 2)].map(|(cell, value)| {
                 folded.writer(cell)(cell, value);
@@ -223,11 +253,11 @@ mod tests {
             })
         }
 
-        fn all<C: Combine>(combine: C) -> [[u64; 3]; 4] {
-            let ours = [read::<C, Fold<u64>>(combine), read::<C, Snapshot<u64, u64>>(combine)];
-            [ours[0], ours[1], read::<C, Refolded<C>>(combine), read::<C, SegmentTree<C>>(combine)]
+        fn all<C: Combine>() -> [[u64; 3]; 4] {
+            let ours = [read::<C, Fold<u64>>(), read::<C, Snapshot<u64, u64>>()];
+            [ours[0], ours[1], read::<C, Refolded>(), read::<C, SegmentTree>()]
         }
 
-        assert_eq!((all(Max), all(Sum)), ([[15, 50, 15]; 4], [[120, 169, 121]; 4]));
+        assert_eq!((all::<Max>(), all::<Sum>()), ([[15, 50, 15]; 4], [[120, 169, 121]; 4]));
     }
 }

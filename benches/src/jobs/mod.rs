@@ -1,5 +1,6 @@
 //! The jobs, a file for each crate that has some.
 
+mod adaptive;
 mod buffered;
 mod counters;
 mod fold;
@@ -13,6 +14,7 @@ use self::job::Job;
 
 /// Each file's jobs. Listing them builds nothing.
 const FILES: &[fn() -> Vec<Job>] = &[
+    adaptive::jobs,
     buffered::jobs,
     counters::jobs,
     fold::jobs,

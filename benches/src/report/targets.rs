@@ -79,6 +79,8 @@ fn targets() -> Vec<Target> {
     all.push(against(time(CSNAP, SCAN, 16_384), BARE, AtMost(5.0)));
 
     all.push(against(time(ADAPTIVE, ADD, 1024), BARE, AtMost(2.0)));
+    all.push(against(time(ADAPTIVE, FEW, 1024), MUTEX, AtMost(5.0)));
+    all.push(against(time(ADAPTIVE, SCAN, 16_384), BARE, AtMost(10.0)));
     let ours = time(ADAPTIVE, FEW, 262_144);
     all.push(Target { ours, other: time(MUTEX, SCAN, 262_144), goal: Beats(30.0) });
     // "The same", give or take the noise between two groups.

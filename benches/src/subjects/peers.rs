@@ -25,9 +25,37 @@ trait Source<T: Cell>: Send + 'static {
     fn read<R>(&self, read: impl FnOnce(&[T]) -> R) -> R;
 
     fn scan(&self, view: &mut Vec<T>) -> u64 {
-        self.read(|cells| cells.clone_into(view));
-        look(view)
+        look(self.read(|cells| copy(cells, view)))
     }
+}
+
+/// Copies `cells` to wherever in `buffer` that is fastest, and returns the copy.
+///
+/// The allocator often puts two such arrays a whole number of pages and 16 bytes apart. glibc copies
+/// with `rep movsb`, which some AMD processors then run many times slower. Left to chance, that
+/// would hit a peer in some rounds and not in others.
+fn copy<'a, T: Cell>(cells: &[T], buffer: &'a mut Vec<T>) -> &'a [T] {
+    if buffer.is_empty() {
+        *buffer = vec![T::of(0); cells.len() + 2 * CLEARANCE / size_of::<T>()];
+    }
+    let distance = buffer.as_ptr().addr().wrapping_sub(cells.as_ptr().addr());
+    let view = &mut buffer[padding(distance) / size_of::<T>()..][..cells.len()];
+    view.clone_from_slice(cells);
+    view
+}
+
+const PAGE: usize = 4096;
+const LINE: usize = 64;
+
+/// The least distance, within a page, between the start of an array and that of its copy.
+const CLEARANCE: usize = 256;
+
+/// The bytes to add to `distance` to make it whole cache lines, and clear of a whole page.
+fn padding(distance: usize) -> usize {
+    let distance = distance % PAGE;
+    let lines = distance.next_multiple_of(LINE);
+    let clear = if lines > PAGE - CLEARANCE { PAGE + CLEARANCE } else { lines.max(CLEARANCE) };
+    clear - distance
 }
 
 struct Reading<S, T>(S, Vec<T>);
@@ -213,5 +241,23 @@ impl<T: Cell> Writer for Publisher<T> {
 impl<T: Cell> Source<T> for ReadHandle<Side<T>> {
     fn read<R>(&self, read: impl FnOnce(&[T]) -> R) -> R {
         read(&self.enter().expect("the writer outlives the reads").0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_copy_starts_clear_of_its_source_wherever_the_buffer_is() {
+        let (cells, mut buffer): (Vec<u64>, _) = ((0..2048).collect(), Vec::new());
+        for start in 0..PAGE / size_of::<u64>() {
+            let source = &cells[start..][..1024];
+            let view = copy(source, &mut buffer);
+            assert_eq!(view, source);
+            let distance = view.as_ptr().addr().wrapping_sub(source.as_ptr().addr()) % PAGE;
+            assert!((CLEARANCE..=PAGE - CLEARANCE).contains(&distance), "{distance}");
+            assert_eq!(distance % LINE, 0);
+        }
     }
 }
