@@ -1,84 +1,68 @@
 //! What a batch is made of.
 
-/// The cells of a block, which is the unit of allocation.
-pub(crate) const BLOCK: usize = 16;
-
-/// The blocks of a page.
-pub(crate) const PAGE: usize = 32;
-
-pub(crate) const PAGE_CELLS: usize = PAGE * BLOCK;
-
-/// Names a cell, whatever its type. Cells of different objects never have the same id.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct CellId {
-    pub(crate) object: u64,
-    pub(crate) page: u32,
-    /// Within the page.
-    pub(crate) offset: u32,
-}
-
-impl CellId {
-    #[inline]
-    #[expect(clippy::cast_possible_truncation, reason = "an object has at most 2^26 cells")]
-    pub(crate) fn new(object: u64, index: usize) -> Self {
-        Self { object, page: (index / PAGE_CELLS) as u32, offset: (index % PAGE_CELLS) as u32 }
-    }
-
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        self.page as usize * PAGE_CELLS + self.offset as usize
-    }
-
-    /// The cell `distance` further on in the same run.
-    #[inline]
-    pub(crate) fn plus(self, distance: usize) -> Self {
-        #[cold]
-        fn seldom() {}
-
-        let further = Self::new(self.object, self.offset as usize + distance);
-        // A branch, so that a batch can look for the page while the distance is still being found.
-        if further.page == 0 {
-            return Self { page: self.page, ..further };
-        }
-        seldom();
-        Self { page: self.page + further.page, ..further }
-    }
-
-    /// Panics unless the cell belongs to `object`.
-    #[inline]
-    #[track_caller]
-    pub(crate) fn check(self, object: u64) {
-        #[cold]
-        #[inline(never)]
-        #[track_caller]
-        fn foreign() -> ! {
-            panic!("the cell belongs to another snapshot")
-        }
-
-        if self.object != object {
-            foreign();
-        }
-    }
-}
+use crate::id::{BLOCK, CellId};
 
 /// One change to one cell. It does nothing until it is given to [`apply`](crate::Snapshot::apply).
 #[derive(Clone, Copy, Debug)]
 #[must_use = "a change does nothing until it is applied"]
 pub struct Change {
     pub(crate) cell: CellId,
+    pub(crate) action: Action,
     pub(crate) kind: Kind,
+    /// From the cell's word to that of a bucket, in the same block. It is kept apart from `cell` so
+    /// that a batch can look for the block while the caller's search for the bucket still runs.
+    pub(crate) offset: u8,
+    /// The words of the cell's slot, if it has one.
+    pub(crate) width: u8,
     pub(crate) operand: u64,
 }
 
-/// How a cell's 64 bits combine. Zero is the identity of each, so fresh memory needs no set-up.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    /// Combines the operand into the word at the offset.
+    Combine,
+    /// Adds the operand to a sum, and one to the bucket at the offset.
+    Observe,
+    /// Sets a gauge.
+    Set,
+    /// Adds to a gauge.
+    Adjust,
+}
+
+impl Change {
+    /// The change that combines `operand` into a counter, a maximum or a minimum.
+    #[inline]
+    pub(crate) fn combining(cell: CellId, kind: Kind, operand: u64) -> Self {
+        Self { cell, action: Action::Combine, kind, offset: 0, width: 2, operand }
+    }
+
+    /// The cell's word, within its block.
+    #[inline(always)]
+    pub(crate) fn word(&self) -> usize {
+        self.cell.index() % BLOCK
+    }
+
+    /// Only for a counter does this take a test at run time.
+    #[inline(always)]
+    pub(crate) fn has_slot(&self) -> bool {
+        self.action != Action::Combine || self.cell.life() != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_for_gauge(&self) -> bool {
+        matches!(self.action, Action::Set | Action::Adjust)
+    }
+}
+
+/// How a word's 64 bits combine. Zero is the identity of each, so fresh memory needs no set-up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     #[default]
     Integer,
     Float,
     /// The highest rank offered to a maximum or a minimum.
     Rank,
-    /// Whether rank 0 was offered, which the `Rank` cell just before cannot tell from no offer.
+    /// Whether rank 0 was offered, which the `Rank` word just before cannot tell from no offer.
     RankZero,
 }
 

@@ -70,25 +70,36 @@
     reason = "a batch is faster where its length and kinds are constants"
 )]
 
-mod cell;
+mod cells;
 mod change;
-mod flag;
-mod mirror;
+mod id;
+mod memory;
+mod moment;
 mod number;
-mod roster;
+mod owned;
+mod read;
+mod readers;
 mod scanner;
-mod shard;
-mod shared;
+mod slot;
 mod snapshot;
-mod thread;
-mod totals;
 mod view;
+mod wide;
+#[cfg(not(snapshot_model))]
+mod witness;
+#[cfg(snapshot_model)]
+#[doc(hidden)]
+pub mod witness;
+mod write;
 mod writer;
 
-pub use cell::{Cell, Counter, Counters, Maximum, Minimum};
-pub use change::{CellId, Change};
+pub use cells::{BucketTotals, Buckets, Cell, Counter, Counters, Gauge, Maximum, Minimum, Ownable};
+pub use change::Change;
+pub use id::CellId;
+pub use moment::Moment;
 pub use number::Number;
+pub use owned::Owned;
 pub use prims::Error;
+pub use readers::Readers;
 pub use scanner::Scanner;
 pub use snapshot::Snapshot;
 pub use view::View;

@@ -2,22 +2,13 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::SeqCst;
 
 use prims::slots::Lease;
 
-use crate::mirror::{Mirror, Scan};
-use crate::shared::Shared;
-use crate::totals::Totals;
+use crate::memory::shared::Shared;
+use crate::read::scan::Ledger;
+use crate::readers::Readers;
 use crate::view::View;
-
-/// What the scans so far have learnt. It passes from each scanner to the next.
-#[derive(Debug, Default)]
-pub(crate) struct Ledger {
-    totals: Totals,
-    /// For the shards of threads, and of writers.
-    mirrors: [Vec<Mirror>; 2],
-}
 
 /// The one handle that can read an object. Dropping it lets another be taken.
 pub struct Scanner {
@@ -26,32 +17,25 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    /// Returns the totals that all cells had at one moment during the call.
+    /// Returns the values that all cells had at one moment during the call.
     ///
-    /// It never waits or retries. An idle shard costs five loads. Any other costs one for every 512
-    /// cells, and then what changed in it, read at most twice. A changed float, maximum or minimum
-    /// is combined afresh over all shards. It allocates when it meets new cells, shards or blocks of
-    /// 16 cells, or more changed blocks than ever before.
+    /// It never waits or retries. A shard that is idle costs it five loads at most. Any other costs
+    /// one load for every 512 [words](crate::Snapshot::len), and then each block of 16 words that
+    /// changed is read at most twice. Once the [budget](crate::Snapshot::with_budget) is spent, each
+    /// shared copy of a block costs four loads more, whether it changed or not.
+    ///
+    /// It allocates when it meets new cells, the first float or gauge of a block, or more changed
+    /// blocks or busy shared copies than ever before.
     #[doc(alias = "snapshot", alias = "collect")]
     pub fn scan(&mut self) -> View<'_> {
-        let (shared, Ledger { totals, mirrors }) = (&*self.shared, &mut *self.ledger);
-        let epoch = totals.begin();
-        // The scan takes effect here. Only now may it ask which cells and shards there are.
-        shared.epoch.store(epoch, SeqCst);
-        let len = shared.len();
-        totals.grow(len);
+        self.ledger.scan(&self.shared);
+        View { object: self.shared.id, totals: &self.ledger.totals }
+    }
 
-        let mut scan = Scan { epoch, len, totals };
-        for (roster, mirrors) in [&shared.threads, &shared.writers].into_iter().zip(&mut *mirrors) {
-            mirrors.resize_with(roster.len(), Mirror::default);
-            for (index, mirror) in mirrors.iter_mut().enumerate() {
-                if let Some(shard) = roster.get(index) {
-                    mirror.catch_up(shard, &mut scan);
-                }
-            }
-        }
-        totals.settle(|block| mirrors.iter().flatten().filter_map(move |copy| copy.share(block)));
-        View { object: shared.id, totals }
+    /// Turns the scanner into a handle that any number of threads can read through. It allocates.
+    #[must_use]
+    pub fn share(self) -> Readers {
+        Readers::new(self.shared, self.ledger)
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::cell::{Cell, Counter};
-use crate::change::CellId;
+use crate::cells::{Cell, Counter};
+use crate::id::CellId;
 use crate::number::Number;
-use crate::totals::Totals;
+use crate::read::totals::Totals;
 
 /// Every cell's total at one moment. It borrows its [`Scanner`](crate::Scanner), and reading it
 /// touches nothing that writers use.
@@ -16,8 +16,8 @@ pub struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    /// A counter's total, or the `Option` in a maximum or a minimum. A cell that was added after the
-    /// scan reads as zero or `None`.
+    /// A cell's value. A cell that was added after the scan reads as zero or `None`. Reading
+    /// [`Buckets`](crate::Buckets) allocates a list of their counts.
     ///
     /// # Panics
     ///
@@ -26,7 +26,7 @@ impl<'a> View<'a> {
     #[track_caller]
     pub fn get<C: Cell>(&self, cell: C) -> C::Value {
         cell.first().check(self.object);
-        cell.read(|id| self.totals.now(id.index()))
+        cell.read(|index| self.totals.now(index))
     }
 
     /// How much a counter has changed since the object's previous scan, whichever scanner took that.
@@ -39,14 +39,14 @@ impl<'a> View<'a> {
     #[must_use]
     #[track_caller]
     pub fn delta<T: Number>(&self, counter: Counter<T>) -> T {
-        self.get(counter).minus(counter.read(|id| self.totals.before(id.index())))
+        self.get(counter).minus(counter.read(|index| self.totals.before(index)))
     }
 
     /// The cells whose values differ from those at the object's previous scan: each once, in no
-    /// particular order. Changes that cancel out do not count. It costs what changed.
+    /// particular order. Changes that cancel out do not count. It visits only the blocks of 16
+    /// words that were written. It may name an [owned](crate::Owned) cell that has been dropped.
     pub fn changed(&self) -> impl Iterator<Item = CellId> + use<'a> {
-        let object = self.object;
-        self.totals.changed().map(move |index| CellId::new(object, index))
+        self.totals.changed(self.object)
     }
 }
 

@@ -4,11 +4,16 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::change::Change;
-use crate::shard::Shard;
-use crate::shared::Shared;
+use crate::id::BLOCK;
+use crate::memory::shard::Shard;
+use crate::memory::shared::Shared;
+use crate::write::{long, short};
 
 /// A shard of one's own, for code that must not allocate or use thread-local storage. Other code
 /// can simply call [`Snapshot::apply`](crate::Snapshot::apply).
+///
+/// Its shard gets a copy of every block that it touches, whatever the object's
+/// [budget](crate::Snapshot::with_budget), and spends none of that budget.
 ///
 /// Dropping it passes the shard, with its counts, to the next writer.
 pub struct Writer {
@@ -24,8 +29,8 @@ impl Writer {
 
     /// Makes all the changes at one moment. A cell may appear more than once.
     ///
-    /// It is wait-free: k changes take at most 12k + 9 steps, of which one is a fence. It allocates
-    /// when the shard first touches a block of 16 cells, unless that was [reserved](Self::reserve).
+    /// It is wait-free, and makes one fence unless it sets a gauge. It allocates when the shard first
+    /// touches a block of 16 words, unless that was [reserved](Self::reserve).
     ///
     /// # Panics
     ///
@@ -33,14 +38,20 @@ impl Writer {
     #[inline(always)]
     #[track_caller]
     pub fn apply(&mut self, changes: &[Change]) {
-        self.shared.check(changes);
-        self.shard().apply(&self.shared.epoch, changes);
+        let (object, shard) = (&*self.shared, self.shard());
+        object.check(changes);
+        if short::try_apply(object, shard, changes).is_none() {
+            short::fall_back(changes, |changes| long::apply_as_writer(object, shard, changes));
+        }
     }
 
     /// Allocates this shard's part of every cell that the object has now, so that a batch over them
     /// never allocates.
     pub fn reserve(&mut self) {
-        self.shard().reserve(self.shared.len());
+        let shard = self.shard();
+        for block in 0..self.shared.catalog.len().div_ceil(BLOCK) {
+            shard.add(block);
+        }
     }
 
     #[inline]

@@ -75,10 +75,10 @@ fn bound(layout: Layout, shards: Shards, shape: Shape, op: &Op) -> u64 {
     let steps = match op {
         Op::Scan => {
             let m = layout.len(shape.cells);
-            let pass = 2 * m.div_ceil(512) + 2 * m.div_ceil(16) + 3 * m;
+            let pass = 3 * m.div_ceil(512) + 5 * m.div_ceil(16) + 3 * m;
             // Threads' numbers are shared with the few other tests that use them.
             let numbers = if shards == Shards::OfThreads { 16 } else { 0 };
-            4 + shape.writers * (8 + 2 * pass) + 2 * numbers + numbers.min(1) * (6 + 2 * pass)
+            5 + shape.writers * (8 + 2 * pass) + 2 * numbers + numbers.min(1) * (6 + 2 * pass)
         }
         _ => {
             let k = if let Op::Batch(changes) = op { changes.len() } else { 1 };
@@ -86,7 +86,7 @@ fn bound(layout: Layout, shards: Shards, shape: Shape, op: &Op) -> u64 {
             // Adding a cell retries once for each that another writer adds.
             let adding =
                 if layout == Layout::Late { 2 * k + shape.writers * shape.cells } else { 0 };
-            12 * k + 9 + taking + adding
+            17 * k + 10 + taking + adding
         }
     };
     steps as u64

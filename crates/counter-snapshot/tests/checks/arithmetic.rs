@@ -2,6 +2,8 @@
 #![expect(clippy::float_cmp, reason = "the results are exact")]
 
 use counter_snapshot::{Counter, Number, Snapshot};
+use rand::{RngExt, SeedableRng};
+use testkit::Rng;
 
 /// A counter's total after each amount is added by a writer of its own.
 fn sum<T: Number>(amounts: &[T]) -> T {
@@ -72,6 +74,49 @@ fn a_float_total_keeps_no_old_rounding() {
     assert_eq!(scanner.scan().get(gauge), 1e30);
     large.apply(&[gauge.add(-1e30)]);
     assert_eq!(scanner.scan().get(gauge), 1.0);
+}
+
+/// The total after each round of amounts, of which each goes to the writer at its index.
+fn totals<const WRITERS: usize>(rounds: &[&[[f64; WRITERS]]]) -> Vec<f64> {
+    let snapshot = Snapshot::new();
+    let (sum, mut scanner) = (snapshot.counter().unwrap(), snapshot.scanner().unwrap());
+    let mut writers = [(); WRITERS].map(|()| snapshot.writer());
+    let mut total = |round: &[[f64; WRITERS]]| {
+        for amounts in round {
+            writers.iter_mut().zip(amounts).for_each(|(writer, &x)| writer.apply(&[sum.add(x)]));
+        }
+        scanner.scan().get(sum)
+    };
+    rounds.iter().map(|round| total(round)).collect()
+}
+
+#[test]
+fn a_float_total_that_fits_never_overflows_on_the_way() {
+    const MAX: f64 = f64::MAX;
+    assert_eq!(totals(&[&[[-MAX]], &[[MAX], [MAX]]]), [-MAX, MAX]);
+    // The scan comes to the rising share first.
+    assert_eq!(totals(&[&[[0.0, MAX]], &[[0.0, -MAX], [MAX, 0.0]]]), [MAX, MAX]);
+    assert_eq!(totals(&[&[[MAX, -MAX, MAX]], &[[0.0, MAX, -MAX]]]), [MAX, MAX]);
+}
+
+#[test]
+fn an_overflow_that_a_scan_has_shown_stays() {
+    const MAX: f64 = f64::MAX;
+    assert_eq!(totals(&[&[[MAX, MAX]], &[[-MAX, -MAX]]]), [f64::INFINITY; 2]);
+}
+
+#[test]
+fn a_float_counter_of_positive_amounts_never_falls() {
+    // Just above the midpoint of two floats, which the low half cannot hold while a share is out.
+    let (half, tiny) = (f64::EPSILON / 2.0, f64::EPSILON.powi(2) / 8.0);
+    let mut rng = Rng::seed_from_u64(1);
+    for _ in 0..300 {
+        let mut amount = || [0.0, tiny, 3.0 * tiny, half, half.powi(2)][rng.random_range(0..5)];
+        let mut rounds = vec![[[1.0, 0.0, 0.0, 0.0]]];
+        rounds.extend((0..12).map(|_| [[0.0, amount(), amount().min(tiny), amount().min(tiny)]]));
+        let totals = totals(&rounds.iter().map(|round| &round[..]).collect::<Vec<_>>());
+        assert!(totals.is_sorted(), "{totals:?} from {rounds:?}");
+    }
 }
 
 #[test]

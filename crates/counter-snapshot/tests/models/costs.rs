@@ -24,12 +24,12 @@ fn a_scan_costs_what_changed() {
     assert_eq!(scanner.scan().changed().count(), 65_536);
 
     let (changed, idle) = count(|| scanner.scan().changed().count());
-    assert!(changed == 0 && idle.steps() <= 4 + 5, "{idle:?}");
+    assert!(changed == 0 && idle.steps() <= 5 + 5, "{idle:?}");
     for round in 0..3 {
         writer.apply(&[cells.at(20_000 * round).add(1)]);
         let (changed, cost) = count(|| scanner.scan().changed().count());
         // The pages' marks, one page's blocks' marks, and one block.
-        assert!(changed == 1 && cost.steps() <= 4 + 6 + 128 + 7 + 33 + 2 * 16, "{cost:?}");
+        assert!(changed == 1 && cost.steps() <= 5 + 6 + 128 + 7 + 35 + 2 * 16, "{cost:?}");
     }
 }
 

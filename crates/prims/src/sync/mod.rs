@@ -16,7 +16,7 @@ pub(crate) use arch::WideLoads;
 pub use arch::prefetch_for_write;
 pub(crate) use atomics::{Atomic64, Atomic128, detect_features};
 pub use once::{OnceBox, Table};
-pub use ordered::Ordered;
+pub use ordered::{Ordered, Unshared};
 #[cfg(snapshot_model)]
 pub use step::model;
 pub use step::{Access, mark};

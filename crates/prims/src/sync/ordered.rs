@@ -1,6 +1,7 @@
 //! A typed word whose every access names its ordering.
 
 use std::fmt;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{self, Relaxed, SeqCst};
 
 use atomic::Atomic;
@@ -52,20 +53,33 @@ impl<T: Pod> Ordered<T> {
         self.0.swap(Aligned(value), order).0
     }
 
+    /// Writes `new` if the value is `current`. It is sequentially consistent.
+    ///
+    /// # Errors
+    ///
+    /// The value, if it was another.
+    #[inline]
+    pub fn compare_exchange(&self, current: T, new: T) -> Result<(), T> {
+        self.before(Access::Update, SeqCst);
+        match self.0.compare_exchange(Aligned(current), Aligned(new), SeqCst, SeqCst) {
+            Ok(_) => Ok(()),
+            Err(Aligned(found)) => Err(found),
+        }
+    }
+
     /// Replaces the value with what `next` makes of it, and returns the one before. It is
     /// sequentially consistent, and takes one more step each time that another write gets in first.
     ///
     /// # Errors
     ///
     /// The first error of `next`, in which case nothing is written.
+    #[inline]
     pub fn try_update<E>(&self, mut next: impl FnMut(T) -> Result<T, E>) -> Result<T, E> {
         let mut current = self.load(SeqCst);
         loop {
-            let new = next(current)?;
-            self.before(Access::Update, SeqCst);
-            match self.0.compare_exchange(Aligned(current), Aligned(new), SeqCst, SeqCst) {
-                Ok(_) => return Ok(current),
-                Err(Aligned(found)) => current = found,
+            match self.compare_exchange(current, next(current)?) {
+                Ok(()) => return Ok(current),
+                Err(found) => current = found,
             }
         }
     }
@@ -78,6 +92,19 @@ impl<T: Pod> Ordered<T> {
     }
 }
 
+impl Ordered<u64> {
+    /// Adds `amount`, wrapping, and returns the value before. It is sequentially consistent.
+    #[inline]
+    #[expect(unsafe_code, reason = "`Atomic` adds only to bare integers")]
+    pub fn fetch_add(&self, amount: u64) -> u64 {
+        self.before(Access::Update, SeqCst);
+        // SAFETY: `Atomic` is a transparent `UnsafeCell` of its contents, which here are a `u64`
+        // that is aligned to eight bytes. Every other access to it is an atomic one of that size.
+        let word = unsafe { &*std::ptr::from_ref(&self.0).cast::<AtomicU64>() };
+        word.fetch_add(amount, SeqCst)
+    }
+}
+
 impl<T: Pod> Default for Ordered<T> {
     fn default() -> Self {
         Self::new(T::zeroed())
@@ -87,5 +114,24 @@ impl<T: Pod> Default for Ordered<T> {
 impl<T> fmt::Debug for Ordered<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Ordered").finish_non_exhaustive()
+    }
+}
+
+/// A word that lies in shared memory, but that only the holder of one role uses. Whatever passes the
+/// role on also orders its holders. So an access is no step.
+#[derive(Debug, Default)]
+pub struct Unshared(AtomicU64);
+
+impl Unshared {
+    /// Reads the value.
+    #[inline]
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+
+    /// Writes the value.
+    #[inline]
+    pub fn set(&self, value: u64) {
+        self.0.store(value, Relaxed);
     }
 }

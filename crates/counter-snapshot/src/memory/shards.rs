@@ -5,30 +5,30 @@ use std::sync::atomic::Ordering::SeqCst;
 use prims::CachePadded;
 use prims::sync::{OnceBox, Ordered, Table};
 
-use crate::flag;
-use crate::shard::Shard;
+use super::flag;
+use super::shard::Shard;
 
 /// Enough for more writers than fit in memory.
 pub(crate) const SEGMENTS: usize = 32;
 
-/// The shards that are found without the table.
+/// The shards that are found without the growing array.
 const FIRST: usize = 32;
 
 #[derive(Debug, Default)]
-pub(crate) struct Roster {
+pub(crate) struct Shards {
     /// Above the index of every shard. It rises before the shard is made.
     len: Ordered<u64>,
     first: [OnceBox<CachePadded<Shard>>; FIRST],
     later: Table<OnceBox<CachePadded<Shard>>, SEGMENTS>,
 }
 
-impl Roster {
+impl Shards {
     #[expect(clippy::cast_possible_truncation, reason = "it was a `usize`")]
     pub(crate) fn len(&self) -> usize {
         self.len.load(SeqCst) as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Option<&Shard> {
         Some(self.first.get(index).or_else(|| self.later.get(index - FIRST))?.get()?)
     }

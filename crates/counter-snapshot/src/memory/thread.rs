@@ -10,8 +10,8 @@ use std::sync::atomic::compiler_fence;
 
 use prims::sync::Table;
 
-use crate::flag::{self, Flag};
-use crate::roster::SEGMENTS;
+use super::flag::{self, Flag};
+use super::shards::SEGMENTS;
 
 static TAKEN: Table<Flag, SEGMENTS> = Table::new();
 
@@ -28,26 +28,36 @@ thread_local! {
 }
 
 /// The sole use of this thread's number, until it is dropped.
-pub(crate) struct Number(usize);
+pub(crate) struct ThreadNumber(usize);
 
-impl Number {
-    /// `None` inside another use, and once the thread has begun to end.
-    #[inline]
-    pub(crate) fn borrow() -> Option<Self> {
+impl ThreadNumber {
+    #[inline(always)]
+    pub(crate) fn borrow() -> Self {
         let number = NUMBER.replace(AWAY);
         // A signal handler must find the number away for the whole batch.
         compiler_fence(SeqCst);
-        if number < UNSET { Some(Self(number)) } else { first_use(number).map(Self) }
+        Self(number)
     }
 
-    #[inline]
+    /// The number. If the thread has none to use, this is one that no shard has.
+    #[inline(always)]
     pub(crate) fn get(&self) -> usize {
         self.0
     }
+
+    /// The number, which the thread's first call takes. It is `None` inside another use, and once
+    /// the thread has begun to end.
+    #[inline]
+    pub(crate) fn get_or_take(&mut self) -> Option<usize> {
+        if self.0 == UNSET {
+            self.0 = first_use();
+        }
+        (self.0 != AWAY).then_some(self.0)
+    }
 }
 
-impl Drop for Number {
-    #[inline]
+impl Drop for ThreadNumber {
+    #[inline(always)]
     fn drop(&mut self) {
         compiler_fence(SeqCst);
         NUMBER.set(self.0);
@@ -55,9 +65,9 @@ impl Drop for Number {
 }
 
 #[cold]
-fn first_use(found: usize) -> Option<usize> {
-    let will_give_back = found == UNSET && AT_EXIT.try_with(|_| ()).is_ok();
-    will_give_back.then(|| flag::take_lowest(|number| TAKEN.get_or_default(number)))
+fn first_use() -> usize {
+    let will_give_back = AT_EXIT.try_with(|_| ()).is_ok();
+    if will_give_back { flag::take_lowest(|number| TAKEN.get_or_default(number)) } else { AWAY }
 }
 
 struct GiveBack;

@@ -1,0 +1,11 @@
+//! How the copies become totals. Only the holder of the scanner runs this code.
+//!
+//! `scan` decides which batches count, and reads each changed copy as it was after them. `sums` then
+//! *folds* that reading, which means that it moves the totals by what differs from the last one.
+
+mod gauge;
+pub(crate) mod peek;
+mod reading;
+pub(crate) mod scan;
+mod sums;
+pub(crate) mod totals;

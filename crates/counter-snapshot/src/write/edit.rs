@@ -1,0 +1,134 @@
+//! What one change does to the copy that its batch owns.
+
+use std::ops::Range;
+
+use prims::sync::mark;
+
+use crate::change::{Action, Change, Kind};
+use crate::memory::copy::{BlockCopy, Pen};
+use crate::memory::head::Position;
+use crate::memory::shard::Shard;
+use crate::slot::gauge::{CLOSED, FOLLOWS, SINCE, TICKET};
+use crate::slot::{LIFE, VALUE};
+use crate::wide::Wide;
+use crate::witness::{self, Event, address};
+
+/// Where a batch stands among the sets of a gauge.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tickets {
+    /// The batch's own, or zero if it sets nothing.
+    pub(super) own: u64,
+    /// For an add: that of the last set that had finished when the batch began.
+    pub(super) follows: u64,
+}
+
+/// The first word of a change's slot, within its block.
+#[inline(always)]
+pub(super) fn slot(change: &Change) -> usize {
+    change.word().wrapping_sub(VALUE)
+}
+
+/// The words that a change can write, within its block.
+pub(super) fn words(change: &Change) -> Range<usize> {
+    if change.has_slot() {
+        slot(change)..slot(change) + usize::from(change.width)
+    } else {
+        change.word()..change.word() + 1
+    }
+}
+
+/// Whether a change can be written to the copy as it is.
+#[inline(always)]
+pub(super) fn is_ready(copy: &BlockCopy, change: &Change) -> bool {
+    !change.has_slot() || copy.get(slot(change) + LIFE) == change.cell.life()
+}
+
+/// Brings a slot up to a change's life. It returns false if the copy has a later life already, and
+/// the change must then be skipped.
+#[inline(always)]
+pub(super) fn make_ready(pen: Pen<'_>, change: &Change) -> bool {
+    is_ready(pen.copy, change) || renew(pen, change)
+}
+
+#[cold]
+fn renew(pen: Pen<'_>, change: &Change) -> bool {
+    let life = slot(change) + LIFE;
+    if pen.copy.get(life) > change.cell.life() {
+        mark("skipped a stale change");
+        return false;
+    }
+    mark("began a life");
+    for word in words(change).skip(VALUE).filter(|&word| pen.copy.get(word) != 0) {
+        pen.set(word, 0);
+    }
+    pen.set(life, change.cell.life());
+    true
+}
+
+/// Tells a model whose writes follow.
+#[inline(always)]
+pub(super) fn sign<'a>(pen: Pen<'a>, shard: &Shard, position: Position) -> Pen<'a> {
+    let batch = position.batch();
+    witness::tell(|| Event::Writing { copy: address(pen.copy), shard: address(shard), batch });
+    pen
+}
+
+/// For each set, before the batch writes anything else. An add to the same gauge then knows that it
+/// belongs with that set, even if it comes first.
+#[inline(always)]
+pub(super) fn claim(pen: Pen<'_>, set: &Change, ticket: u64) {
+    pen.set(slot(set) + TICKET, ticket);
+}
+
+#[inline(always)]
+pub(super) fn write(pen: Pen<'_>, change: &Change, tickets: Tickets) {
+    let Change { kind, operand, .. } = *change;
+    let (word, combine) = (change.word(), |value| kind.combine(value, operand));
+    match change.action {
+        Action::Combine => pen.update(word + usize::from(change.offset), kind, combine),
+        Action::Observe => {
+            pen.update(word, Kind::Float, |sum| Kind::Float.combine(sum, operand));
+            pen.update(word + usize::from(change.offset), Kind::Integer, |n| n.wrapping_add(1));
+        }
+        Action::Set => pen.set(word, operand),
+        Action::Adjust
+            if tickets.own != 0 && pen.copy.get(slot(change) + TICKET) == tickets.own =>
+        {
+            pen.update(word, kind, combine);
+        }
+        Action::Adjust => adjust(pen, change, tickets.follows),
+    }
+}
+
+/// Adds to a gauge that the batch does not set.
+#[inline(always)]
+fn adjust(pen: Pen<'_>, change: &Change, follows: u64) {
+    let (slot, kind) = (slot(change), change.kind);
+    if pen.copy.get(slot + FOLLOWS) != follows {
+        close(pen, slot, kind, follows);
+    }
+    if kind == Kind::Float {
+        let since = Wide { high: pen.copy.get(slot + SINCE), low: pen.copy.get(slot + SINCE + 1) };
+        let Wide { high, low } = since.add(kind, change.operand);
+        pen.set(slot + SINCE, high);
+        if low != since.low {
+            pen.set(slot + SINCE + 1, low);
+        }
+    } else {
+        pen.update(slot + SINCE, Kind::Integer, |since| since.wrapping_add(change.operand));
+    }
+}
+
+/// Starts a new sum of adds, since a set has finished. The old sum is kept in `CLOSED`, for an add
+/// in it may have come after a scan that showed the set.
+#[cold]
+fn close(pen: Pen<'_>, slot: usize, kind: Kind, follows: u64) {
+    mark("closed the adds");
+    let since = pen.copy.get(slot + SINCE);
+    pen.update(slot + CLOSED, kind, |closed| kind.combine(closed, since));
+    pen.set(slot + SINCE, 0);
+    if kind == Kind::Float {
+        pen.set(slot + SINCE + 1, 0);
+    }
+    pen.set(slot + FOLLOWS, follows);
+}
