@@ -42,12 +42,13 @@
 //! the root's view.
 //!
 //! ```text
-//!    the view before          the view after a store to cell 0
-//!        [ . . ]                 [ . . ]
-//!         /   \                   /   \
-//!   [ . . ]    \            [ . . ]    \
-//!    /   \      R            /   \      R       R, the right half, is shared
-//!   a     b                 a'    b             and so is the value b
+//!   the view before           the view after a store to cell 0
+//!
+//!        root                        root'
+//!       /    \                      /    \
+//!    left    right               left'   right       `right` and `b` are shared
+//!    /  \    /  \                /  \    /  \
+//!   a    b  c    d              a'   b  c    d
 //! ```
 //!
 //! Two stores can meet at a node. One of them then loses a compare-and-swap, and tries once more. If it

@@ -55,7 +55,7 @@ const MAX_VOLUME: usize = 1 << 24;
 /// Room for a cell's share of the small allocations that a new tree makes.
 const BYTES_PER_CELL: usize = 2048;
 
-pub struct Tree<T: Send + Sync + 'static> {
+pub struct MaxArrayTree<T: Send + Sync + 'static> {
     /// The values of each cell (`leaf.views`).
     cells: Box<[Ring<Arc<T>>]>,
     /// Lowest first. The last has only the root.
@@ -97,10 +97,13 @@ macro_rules! recycling {
         impl Build for $marker {
             const MAX_CELLS: usize = 1 << MAX_LEVELS;
 
-            type Engine<T: Send + Sync + 'static> = Tree<T>;
+            type Engine<T: Send + Sync + 'static> = MaxArrayTree<T>;
 
-            fn build<T: Send + Sync + 'static>(self, cells: Vec<T>) -> Result<Tree<T>, Error> {
-                Tree::new(cells, $sizes, None)
+            fn build<T: Send + Sync + 'static>(
+                self,
+                cells: Vec<T>,
+            ) -> Result<MaxArrayTree<T>, Error> {
+                MaxArrayTree::new(cells, $sizes, None)
             }
         }
     };
@@ -113,9 +116,9 @@ recycling!(crate::algorithm::Cramped, Sizes::cramped);
 impl Build for Preallocated {
     const MAX_CELLS: usize = 32;
 
-    type Engine<T: Send + Sync + 'static> = Tree<T>;
+    type Engine<T: Send + Sync + 'static> = MaxArrayTree<T>;
 
-    fn build<T: Send + Sync + 'static>(self, cells: Vec<T>) -> Result<Tree<T>, Error> {
+    fn build<T: Send + Sync + 'static>(self, cells: Vec<T>) -> Result<MaxArrayTree<T>, Error> {
         let (len, stores) = (cells.len(), self.max_stores());
         let width = len.max(2).next_power_of_two();
         limits::check_count("the number of stores", stores, MAX_VOLUME / width.pow(3))?;
@@ -129,7 +132,7 @@ impl Build for Preallocated {
             }
         }
         limits::check_room::<SwitchTree>(nodes, 0)?;
-        Tree::new(cells, Sizes::amortized, Some(stores))
+        MaxArrayTree::new(cells, Sizes::amortized, Some(stores))
     }
 }
 
@@ -140,7 +143,7 @@ fn dimensions(len: usize, level: usize, index: usize, sizes: Sizing) -> (usize, 
     (below, sizes(below, below.min(span / 2)))
 }
 
-impl<T: Send + Sync + 'static> Tree<T> {
+impl<T: Send + Sync + 'static> MaxArrayTree<T> {
     fn new(cells: Vec<T>, sizes: Sizing, max_stores: Option<usize>) -> Result<Self, Error> {
         let len = cells.len();
         let Initial { cells, mut levels, root } = Initial::new(cells, 1, BYTES_PER_CELL)?;
@@ -227,7 +230,7 @@ impl<T: Send + Sync + 'static> Tree<T> {
     }
 }
 
-impl<T: Send + Sync + 'static> Engine<T> for Tree<T> {
+impl<T: Send + Sync + 'static> Engine<T> for MaxArrayTree<T> {
     type Writer = Writer;
     type Scanner = Cursor;
 

@@ -27,7 +27,7 @@ const BITS: u32 = WIDTH.ilog2();
 
 type Level<C> = Box<[Register<Arc<C>>]>;
 
-pub struct Tree<T: Send + Sync + 'static> {
+pub struct RefreshTree<T: Send + Sync + 'static> {
     cells: Level<T>,
     /// The levels between the cells and the root, lowest first.
     levels: Box<[Level<Node<T>>]>,
@@ -38,15 +38,15 @@ pub struct Tree<T: Send + Sync + 'static> {
 impl Build for Tuned {
     const MAX_CELLS: usize = WIDTH << (BITS as usize * MOST_UPPER_LEVELS);
 
-    type Engine<T: Send + Sync + 'static> = Tree<T>;
+    type Engine<T: Send + Sync + 'static> = RefreshTree<T>;
 
-    fn build<T: Send + Sync + 'static>(self, cells: Vec<T>) -> Result<Tree<T>, Error> {
+    fn build<T: Send + Sync + 'static>(self, cells: Vec<T>) -> Result<RefreshTree<T>, Error> {
         fn registers<C: Send + Sync + 'static>(level: &[Arc<C>]) -> Result<Level<C>, Error> {
             limits::array(level.len(), |index| Register::new(Arc::clone(&level[index])))
         }
 
         let Initial { cells, levels, root } = Initial::new(cells, BITS, 0)?;
-        Ok(Tree {
+        Ok(RefreshTree {
             cells: registers(&cells)?,
             levels: levels.iter().map(|level| registers(level)).collect::<Result<_, _>>()?,
             root: CachePadded::new(Register::new(root)),
@@ -55,7 +55,7 @@ impl Build for Tuned {
     }
 }
 
-impl<T: Send + Sync + 'static> Engine<T> for Tree<T> {
+impl<T: Send + Sync + 'static> Engine<T> for RefreshTree<T> {
     type Writer = ();
     type Scanner = ();
 

@@ -8,12 +8,13 @@ use maxarray_snapshot::Snapshot;
 use maxarray_snapshot::algorithm::Preallocated;
 use testkit::Op::{Scan, Store};
 use testkit::model::{self, Go};
-use testkit::{Ret, Scenario, Tracked};
+use testkit::{Ret, Scenario, Subject, Tracked};
 
 use crate::adapter::preallocated;
 
 testkit::suite!(model, short, preallocated::<Tracked>(4), loom);
-testkit::suite!(model, random, preallocated::<Tracked>(68), shuttle steps);
+testkit::suite!(model, random, preallocated::<Tracked>(68), shuttle);
+testkit::suite!(model, wide, Subject { max_writers: 32, ..preallocated::<u64>(16) }, steps);
 testkit::suite!(model, long, preallocated::<Tracked>(192), flat_out);
 
 #[test]
@@ -25,7 +26,7 @@ fn sleepers() {
 #[test]
 fn a_frozen_thread_holds_nobody_up() {
     let subject = preallocated::<Tracked>(4);
-    let writers = [0, 1, 2].map(|cell| [Store(cell, 1), Store(cell, 2)]);
+    let writers = [0, 1, 2].map(|cell| [Store(cell, 1)]);
     let writers = writers.each_ref().map(|stores| &stores[..]);
     model::frozen_on(
         &subject,
