@@ -54,6 +54,10 @@ pub trait Component: Send + Sync + 'static {
     /// A panic in it unwinds that call and harms no other. Whether an `invoke` had run its
     /// operation by then depends on the algorithm: see [`invoke`](crate::Snapshot::invoke) for when
     /// clicks then see it.
+    ///
+    /// It may run while its thread is pinned, because the algorithm calls it between reading a record
+    /// and replacing that record. So it should not block: no replaced value of any object is dropped
+    /// meanwhile.
     fn read(&self) -> Self::State;
 }
 

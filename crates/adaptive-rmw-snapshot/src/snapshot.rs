@@ -6,7 +6,7 @@ use std::sync::Arc;
 use prims::limits::{self, MAX_CELLS, MAX_HANDLES};
 use prims::register::WideCas;
 use prims::slots::{Lease, Slots};
-use prims::{Error, Guard, Value, Word};
+use prims::{Error, Guard, SendSync, Value, Word};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::component::{Component, Content, Custom};
@@ -29,7 +29,10 @@ use crate::observer::{Notebook, Observer};
 /// cell makes at least one. An answer goes when one is saved for a later click in that slot. A value
 /// that has gone, or was never recorded, is dropped as [`reclaim`](crate::reclaim) describes. Dropping
 /// the array lets go of everything.
-pub struct Snapshot<T: Content, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
+pub struct Snapshot<T: Content, A: Algorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
+
+/// A scanner's slot, in a type that names no associated type.
+struct ScannerSlot<T: Content>(Lease<Notebook<T::State>>);
 
 struct Shared<T: Content, A: Algorithm> {
     engine: A::Engine<T::Live>,
@@ -67,7 +70,7 @@ impl<T: Content, A: Algorithm> Snapshot<T, A> {
         let live = limits::collect_cells(initial.into_iter().map(T::into_live), MAX_CELLS)?;
         let engine = algorithm.build(live, plan)?;
         let scanners = Slots::new("scanner", max_scanners, |_| Notebook::new(&engine))?;
-        Ok(Self(Arc::new(Shared { engine, scanners })))
+        Ok(Self(Arc::new(SendSync::new(Shared { engine, scanners }))))
     }
 
     /// Takes a scanner's slot, in O(`max_scanners`) steps, and clicks. Dropping the scanner gives
@@ -78,7 +81,8 @@ impl<T: Content, A: Algorithm> Snapshot<T, A> {
     /// [`Error::NoFreeHandle`] if `max_scanners` other scanners exist, or are being taken or
     /// dropped.
     pub fn scanner(&self) -> Result<Scanner<T, A>, Error> {
-        let mut scanner = Scanner { slot: self.0.scanners.claim()?, shared: Arc::clone(&self.0) };
+        let slot = SendSync::new(ScannerSlot(self.0.scanners.claim()?));
+        let mut scanner = Scanner { slot, shared: Arc::clone(&self.0) };
         scanner.click();
         Ok(scanner)
     }
@@ -132,8 +136,8 @@ impl<T: Content, A: Algorithm> Clone for Snapshot<T, A> {
 /// It can move between threads, and keeps the array alive. Holding it costs no memory, and delays
 /// nobody.
 pub struct Scanner<T: Content, A: Algorithm = Tuned> {
-    slot: Lease<Notebook<T::State>>,
-    shared: Arc<Shared<T, A>>,
+    slot: SendSync<ScannerSlot<T>>,
+    shared: Arc<SendSync<Shared<T, A>>>,
 }
 
 impl<T: Content, A: Algorithm> Scanner<T, A> {
@@ -141,8 +145,8 @@ impl<T: Content, A: Algorithm> Scanner<T, A> {
     #[inline]
     #[doc(alias = "scan")]
     pub fn click(&mut self) {
-        let stamp = self.shared.engine.clicks().click(self.slot.index());
-        self.slot.clicked(stamp);
+        let stamp = self.shared.engine.clicks().click(self.slot.0.index());
+        self.slot.0.clicked(stamp);
     }
 
     /// What the cell held at the last click, in O(log `max_scanners`) steps.
@@ -201,7 +205,7 @@ impl<T: Content, A: Algorithm> Scanner<T, A> {
 
     #[inline]
     fn observer(&mut self) -> Observer<'_, T::Live, A::Engine<T::Live>> {
-        Observer::new(&self.shared.engine, self.slot.index(), &mut self.slot)
+        Observer::new(&self.shared.engine, self.slot.0.index(), &mut self.slot.0)
     }
 }
 

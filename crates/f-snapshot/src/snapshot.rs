@@ -7,10 +7,10 @@ use std::thread;
 
 use prims::limits::{self, MAX_HANDLES};
 use prims::slots::{Lease, Slots};
-use prims::{Error, NoAbort, Value};
+use prims::{Error, NoAbort, SendSync, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
-use crate::engine::{Build, Engine, Function};
+use crate::engine::{Engine, Function};
 use crate::view::{Entry, View};
 
 /// An array of cells of type `T`, each with its own [`Writer`], and a function of them all whose
@@ -21,7 +21,7 @@ use crate::view::{Entry, View};
 /// It has at most 65,536 cells and 65,536 scanners. The other [algorithms](crate::algorithm) allow
 /// fewer cells.
 pub struct Snapshot<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tuned>(
-    Arc<Shared<T, D, A>>,
+    Arc<SendSync<Shared<T, D, A>>>,
 );
 
 struct Shared<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> {
@@ -30,6 +30,10 @@ struct Shared<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> {
     writers: Slots<CellState<T, D, A>>,
     scanners: Slots<()>,
 }
+
+struct ScannerState<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm>(
+    <A::Engine<T, D> as Engine<T, D>>::Scanner,
+);
 
 /// What passes from one writer of a cell to the next.
 struct CellState<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> {
@@ -91,12 +95,12 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
             let settled = Arc::clone(&cells[index]);
             Ok(CellState { engine: Default::default(), stores: 0, settled })
         };
-        Ok(Self(Arc::new(Shared {
+        Ok(Self(Arc::new(SendSync::new(Shared {
             engine: Engine::new(&cells, answer, max_scanners)?,
             function: NoAbort::new(Box::new(function)),
             writers: Slots::new("writer", cells.len(), state)?,
             scanners: Slots::new("scanner", max_scanners, |_| Ok(()))?,
-        })))
+        }))))
     }
 
     /// Takes the cell `index` for writing. Dropping the writer frees the cell, which keeps its
@@ -107,7 +111,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
     /// [`Error::NoSuchCell`] past the end, [`Error::CellClaimed`] if the cell has a writer already,
     /// and [`Error::OutOfMemory`] if there is no room for the writer's copy of the cells.
     pub fn writer(&self, index: usize) -> Result<Writer<T, D, A>, Error> {
-        let slot = self.0.writers.claim_cell(index)?;
+        let slot = SendSync::new(self.0.writers.claim_cell(index)?);
         Ok(Writer { slot, view: View::new(self.len())?, shared: Arc::clone(&self.0) })
     }
 
@@ -119,7 +123,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
     /// dropped.
     pub fn scanner(&self) -> Result<Scanner<T, D, A>, Error> {
         let slot = self.0.scanners.claim()?;
-        let state = self.0.engine.scanner(slot.index());
+        let state = SendSync::new(ScannerState(self.0.engine.scanner(slot.index())));
         Ok(Scanner { state, _slot: slot, shared: Arc::clone(&self.0) })
     }
 
@@ -144,15 +148,19 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Clone for Snapsho
 /// last store saw it, until its next store or its drop. Keep it between stores, since a new writer
 /// clones every cell and an old one only those that have changed.
 pub struct Writer<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tuned> {
-    slot: Lease<CellState<T, D, A>>,
+    slot: SendSync<Lease<CellState<T, D, A>>>,
     view: View<T>,
-    shared: Arc<Shared<T, D, A>>,
+    shared: Arc<SendSync<Shared<T, D, A>>>,
 }
 
 impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
     /// Writes `value` to the cell. Every scan that begins afterwards takes it into account.
     ///
     /// It allocates, pins the reclaimer, clones the cells that have changed, and calls the function.
+    ///
+    /// If `T` has no destructor, its `Clone` may run while the thread is pinned, because that is
+    /// cheaper than keeping each value alive to clone it afterwards. Such a `Clone` should not block:
+    /// no replaced value of any object is dropped meanwhile.
     ///
     /// # Panics
     ///
@@ -207,9 +215,9 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
 /// It can move between threads, and keeps the array alive. It may keep an `Arc` answer until its
 /// next scan or its drop.
 pub struct Scanner<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tuned> {
-    state: <<A as Build>::Engine<T, D> as Engine<T, D>>::Scanner,
+    state: SendSync<ScannerState<T, D, A>>,
     _slot: Lease<()>,
-    shared: Arc<Shared<T, D, A>>,
+    shared: Arc<SendSync<Shared<T, D, A>>>,
 }
 
 impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Scanner<T, D, A> {
@@ -220,7 +228,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Scanner<T, D, A> 
     #[must_use]
     #[doc(alias = "Fscan")]
     pub fn scan(&mut self) -> D {
-        self.shared.engine.scan(&mut self.state)
+        self.shared.engine.scan(&mut self.state.0)
     }
 
     prims::length!(|this| this.shared.writers.limit());

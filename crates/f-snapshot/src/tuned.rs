@@ -71,6 +71,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for DoubleRefresh<
         view: &mut View<T>,
         function: &Function<T, D>,
     ) {
+        view.expect(index, &entry);
         self.cells[index].store_under(entry, &Guard::new(&self.garbage));
         let version = self.answer.tag();
         if self.refresh(version, view, function) {
@@ -101,10 +102,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for DoubleRefresh<
 impl<T: Clone + Send + Sync + 'static, D: Value> DoubleRefresh<T, D> {
     /// Tries to publish the successor of `version`. If it fails, another writer has done so.
     fn refresh(&self, version: u64, view: &mut View<T>, function: &Function<T, D>) -> bool {
-        let guard = Guard::new(&self.garbage);
-        view.update(self.cells.iter().map(|cell| cell.peek(&guard).record()));
-        // The function may be slow, and must not hold garbage back.
-        drop(guard);
+        view.read(&self.cells, &self.garbage);
         // Across a publication the reads may be torn, and the function must not see that.
         if self.answer.tag() != version {
             mark("overtaken while reading");

@@ -1,7 +1,9 @@
 //! A scan's tries on its own, before it announces itself. They are `Tuned`'s, not the paper's.
 
+use std::mem;
+
 use prims::sync::mark;
-use prims::{Garbage, Guard, NoAbortVec, Value};
+use prims::{Garbage, Guard, NoAbortVec, Peek, Value};
 
 use crate::table::{Stamp, Table};
 
@@ -9,6 +11,9 @@ use crate::table::{Stamp, Table};
 ///
 /// If the other cells are unchanged after the last has been read, then all held at that read. So
 /// the last needs no second look, and repeated cells do no harm.
+///
+/// The `Arc`s that leave `view` go to `displaced`, for the caller to drop unpinned. The guard could
+/// keep them, but a scan of other cells than the last displaces all, and this costs half as much.
 ///
 /// # Panics
 ///
@@ -20,6 +25,7 @@ pub fn try_scan<T: Value>(
     cells: impl ExactSizeIterator<Item = usize> + Clone,
     view: &mut NoAbortVec<T>,
     stamps: &mut Vec<Stamp>,
+    displaced: &mut NoAbortVec<T>,
     garbage: &Garbage,
 ) -> bool {
     let len = cells.len();
@@ -31,7 +37,11 @@ pub fn try_scan<T: Value>(
     for ((cell, seen), kept) in cells.clone().zip(view).zip(&mut *stamps) {
         let (stamp, value) = table.read(cell, guard);
         *kept = stamp;
-        value.copy_to(seen);
+        if !T::COUNTED_WORD {
+            *seen = value.get();
+        } else if value != Peek::of(seen) {
+            displaced.push(mem::replace(seen, value.get()));
+        }
     }
     mark("read on its own");
     for (cell, &stamp) in cells.zip(&stamps[..len.saturating_sub(1)]) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use prims::limits::{self, MAX_CELLS};
 use prims::slots::{Lease, Slots};
-use prims::{Error, Garbage, Guard, NoAbortVec, Value};
+use prims::{Error, Garbage, Guard, NoAbortVec, SendSync, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
 use crate::engine::{Engine, Store};
@@ -33,7 +33,7 @@ use crate::{quick, sorted};
 /// # use std::{rc::Rc, sync::Arc};
 /// partial_snapshot::Snapshot::new([Arc::new(Rc::new(1))], 1);
 /// ```
-pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
+pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
 
 struct Shared<T: Value, A: Algorithm> {
     table: Table<T>,
@@ -72,7 +72,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         let table = Table::new(&limits::collect_cells(initial, MAX_CELLS)?)?;
         let engine = Engine::new(table.len(), max_handles)?;
         let slots = Slots::new("handle", max_handles, |slot| Ok(Stamp::initial(slot)))?;
-        Ok(Self(Arc::new(Shared { table, engine, slots, garbage: Garbage::new() })))
+        Ok(Self(Arc::new(SendSync::new(Shared { table, engine, slots, garbage: Garbage::new() }))))
     }
 
     /// Takes a slot to write with, in O(`max_handles`) steps. Dropping the writer gives it back.
@@ -91,7 +91,13 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
     /// As for [`writer`](Self::writer).
     pub fn scanner(&self) -> Result<Scanner<T, A>, Error> {
         let (slot, shared) = (self.0.slots.claim()?, Arc::clone(&self.0));
-        Ok(Scanner { slot, shared, view: NoAbortVec::default(), stamps: Vec::new() })
+        Ok(Scanner {
+            slot,
+            shared,
+            view: NoAbortVec::default(),
+            stamps: Vec::new(),
+            displaced: NoAbortVec::default(),
+        })
     }
 
     /// The most writers and scanners that can exist at once.
@@ -114,7 +120,7 @@ impl<T: Value, A: Algorithm> Clone for Snapshot<T, A> {
 /// It can move between threads, and keeps the array alive.
 pub struct Writer<T: Value, A: Algorithm = Tuned> {
     slot: Lease<Stamp>,
-    shared: Arc<Shared<T, A>>,
+    shared: Arc<SendSync<Shared<T, A>>>,
 }
 
 impl<T: Value, A: Algorithm> Writer<T, A> {
@@ -127,7 +133,7 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
     #[track_caller]
     #[doc(alias = "update")]
     pub fn store(&mut self, index: usize, value: T) {
-        let Shared { table, engine, garbage, .. } = &*self.shared;
+        let Shared { table, engine, garbage, .. } = &**self.shared;
         limits::check_index(index, table.len());
         table.write(index, value, self.slot.advance(), garbage);
         engine.help(Store { table, writer: self.slot.index(), cell: index, garbage });
@@ -142,10 +148,11 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
 /// until its next scan or its drop.
 pub struct Scanner<T: Value, A: Algorithm = Tuned> {
     slot: Lease<Stamp>,
-    shared: Arc<Shared<T, A>>,
+    shared: Arc<SendSync<Shared<T, A>>>,
     view: NoAbortVec<T>,
     /// Scratch for the quick tries.
     stamps: Vec<Stamp>,
+    displaced: NoAbortVec<T>,
 }
 
 impl<T: Value, A: Algorithm> Scanner<T, A> {
@@ -173,9 +180,12 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
     #[inline]
     #[track_caller]
     fn read(&mut self, cells: impl ExactSizeIterator<Item = usize> + Clone) -> &[T] {
-        let Self { slot, shared, view, stamps } = self;
+        let Self { slot, shared, view, stamps, displaced } = self;
         for _ in 0..A::QUICK_TRIES {
-            if quick::try_scan(&shared.table, cells.clone(), view, stamps, &shared.garbage) {
+            let Shared { table, garbage, .. } = &***shared;
+            let agreed = quick::try_scan(table, cells.clone(), view, stamps, displaced, garbage);
+            while T::COUNTED_WORD && displaced.pop().is_some() {}
+            if agreed {
                 return view;
             }
         }
@@ -194,13 +204,12 @@ impl<T: Value, A: Algorithm> Shared<T, A> {
         view: &mut NoAbortVec<T>,
     ) {
         let Self { table, engine, garbage, .. } = self;
-        let guard = &Guard::new(garbage);
         for cell in cells.clone() {
             limits::check_index(cell, table.len());
         }
         let set = sorted::set(cells.clone());
-        let values = engine.scan(table, scanner, &set, guard);
-        // Only now, since the old view's destructors may panic.
+        let values = NoAbortVec::from(engine.scan(table, scanner, &set, &Guard::new(garbage)));
+        // Only now, since the old view's destructors may panic, and must not run pinned.
         view.clear();
         view.extend(cells.map(|cell| values[sorted::place(&set, cell)].copy_word()));
     }

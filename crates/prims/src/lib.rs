@@ -41,7 +41,7 @@ pub use crossbeam_utils::CachePadded;
 pub use error::Error;
 pub use reclaim::reclaim;
 #[doc(hidden)]
-pub use reclaim::{Garbage, Guard, NoAbort, NoAbortVec, Peek, drop_quietly};
-#[doc(hidden)]
-pub use value::Word;
+pub use reclaim::{Garbage, Guard, NoAbort, NoAbortVec, Peek, drop_quietly, is_pinned};
 pub use value::{Bits, Inline, Integer, Number, Value};
+#[doc(hidden)]
+pub use value::{SendSync, Word};

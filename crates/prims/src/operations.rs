@@ -26,17 +26,33 @@ macro_rules! cell_operations {
             /// Writes `value` to the cell, and returns the value before.
             fn swap(value) -> T where $crate::Value, |cell, guard| cell.swap_under(value, guard)
         }
-        $crate::cell_operations! { @one $this,
-            /// Writes `new` to the cell if it holds `current`, and returns the value before.
-            ///
-            /// It compares bits, or identity for an `Arc`, and never fails spuriously.
-            ///
-            /// # Errors
-            ///
-            /// Returns the value found, if it was not `current`.
-            fn compare_exchange(current, new) -> ::core::result::Result<T, T> where $crate::Value,
-            |cell, guard| cell.compare_exchange_under(current, new, guard)
+
+        /// Writes `new` to the cell if it holds `current`, and returns the value before.
+        ///
+        /// It compares bits, or identity for an `Arc`, and never fails spuriously.
+        ///
+        /// # Errors
+        ///
+        /// Returns the value found, if it was not `current`.
+        ///
+        /// # Panics
+        ///
+        /// If `index` is out of range. Nothing has changed then.
+        #[inline]
+        #[track_caller]
+        pub fn compare_exchange(
+            self: $this,
+            index: usize,
+            current: T,
+            new: T,
+        ) -> ::core::result::Result<T, T>
+        where
+            T: $crate::Value,
+        {
+            self.apply(index, |cell, guard| cell.compare_exchange_under(current, new, guard))
+                .map_err($crate::register::Refused::into_found)
         }
+
         $crate::cell_operations!(@arithmetic $this, fetch_add, "Adds to");
         $crate::cell_operations!(@arithmetic $this, fetch_sub, "Subtracts from");
         $crate::cell_operations!(@looping $this, fetch_and, Bits, "the bitwise and");

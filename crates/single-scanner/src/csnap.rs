@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use prims::limits::{self, MAX_CELLS};
 use prims::register::{Register, WideCas};
-use prims::{Error, Garbage, Guard, NoAbortVec, Value};
+use prims::{Error, Garbage, Guard, NoAbortVec, SendSync, Value};
 
 use crate::algorithm::{CSnapAlgorithm, Tuned};
 use crate::engine::JointEngine;
@@ -37,7 +37,7 @@ use crate::engine::JointEngine;
 /// # Ok::<(), single_scanner::Error>(())
 /// ```
 #[doc(alias = "C-Snap")]
-pub struct CSnap<T: Value, A: CSnapAlgorithm = Tuned>(Arc<Shared<T, A>>);
+pub struct CSnap<T: Value, A: CSnapAlgorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
 
 struct Shared<T: Value, A: CSnapAlgorithm> {
     /// The current values (`pre`).
@@ -71,11 +71,11 @@ impl<T: Value, A: CSnapAlgorithm> CSnap<T, A> {
         const { T::FITS_WORD };
         let wide = WideCas::detect()?;
         let cells = NoAbortVec::from(limits::collect_cells(initial, MAX_CELLS)?);
-        Ok(Self(Arc::new(Shared {
+        Ok(Self(Arc::new(SendSync::new(Shared {
             engine: algorithm.build_joint(&cells, wide)?,
             live: limits::array(cells.len(), |index| Register::new(cells[index].copy_word()))?,
             garbage: Garbage::new(),
-        })))
+        }))))
     }
 
     /// The values that all cells had at one moment during the call.
@@ -103,7 +103,7 @@ impl<T: Value, A: CSnapAlgorithm> CSnap<T, A> {
     #[inline]
     #[track_caller]
     fn apply<R>(&self, index: usize, operation: impl FnOnce(&Register<T>, &Guard) -> R) -> R {
-        let Shared { live, engine, garbage } = &*self.0;
+        let Shared { live, engine, garbage } = &**self.0;
         let cell = &live[index];
         engine.save(index, cell, garbage);
         operation(cell, &Guard::new(garbage))

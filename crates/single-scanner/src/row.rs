@@ -53,9 +53,9 @@ pub fn read<T: Value>(row: &[Entry<T>], live: &[Register<T>], view: &mut [T], gu
         match entry.saved.load().then(|| entry.value.peek(guard).get().into()).flatten() {
             Some(saved) => {
                 mark("used a saved value");
-                *seen = saved;
+                guard.overwrite(seen, saved);
             }
-            None => current.copy_to(seen),
+            None => current.copy_to(seen, guard),
         }
     }
 }

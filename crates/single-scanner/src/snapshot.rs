@@ -6,12 +6,10 @@ use std::sync::Arc;
 use prims::limits::{self, MAX_CELLS, MAX_HANDLES};
 use prims::register::Register;
 use prims::slots::{Lease, Slots};
-use prims::{Error, Garbage, Guard, NoAbortVec, Value};
+use prims::{Error, Garbage, Guard, NoAbortVec, SendSync, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
-use crate::engine::{Build, Engine};
-
-type WriterState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Writer;
+use crate::engine::Engine;
 
 /// An array of cells that many [`Writer`]s change and one [`Scanner`] at a time reads whole.
 ///
@@ -31,7 +29,7 @@ type WriterState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Writer;
 /// # use std::{rc::Rc, sync::Arc};
 /// single_scanner::Snapshot::new([Arc::new(Rc::new(1))], 1);
 /// ```
-pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<Shared<T, A>>);
+pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
 
 struct Shared<T: Value, A: Algorithm> {
     /// The current values (`pre`).
@@ -41,6 +39,8 @@ struct Shared<T: Value, A: Algorithm> {
     scanner: Slots<ScannerState<T, A>>,
     garbage: Garbage,
 }
+
+struct WriterState<T: Value, A: Algorithm>(<A::Engine<T> as Engine<T>>::Writer);
 
 struct ScannerState<T: Value, A: Algorithm> {
     engine: <A::Engine<T> as Engine<T>>::Scanner,
@@ -80,13 +80,13 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         if T::COUNTED_WORD {
             view.clear();
         }
-        Ok(Self(Arc::new(Shared {
+        Ok(Self(Arc::new(SendSync::new(Shared {
             live,
             engine,
-            writers: Slots::new("writer", max_writers, |_| Ok(Default::default()))?,
+            writers: Slots::new("writer", max_writers, |_| Ok(WriterState(Default::default())))?,
             scanner: Slots::single("scanner", ScannerState { engine: scanner, view }),
             garbage: Garbage::new(),
-        })))
+        }))))
     }
 
     /// Takes a writer's slot, in O(`max_writers`) steps. Dropping the writer gives it back.
@@ -95,7 +95,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
     ///
     /// [`Error::NoFreeHandle`] if `max_writers` other writers exist, or are being taken or dropped.
     pub fn writer(&self) -> Result<Writer<T, A>, Error> {
-        Ok(Writer { slot: self.0.writers.claim()?, shared: Arc::clone(&self.0) })
+        Ok(Writer { slot: SendSync::new(self.0.writers.claim()?), shared: Arc::clone(&self.0) })
     }
 
     /// Takes the scanner's slot. Dropping the scanner gives it back.
@@ -109,7 +109,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
             // Only placeholders: a scan overwrites them all before anyone looks.
             slot.view.extend(self.0.live.iter().map(Register::load));
         }
-        Ok(Scanner { slot, shared: Arc::clone(&self.0) })
+        Ok(Scanner { slot: SendSync::new(slot), shared: Arc::clone(&self.0) })
     }
 
     /// The most writers that can exist at once.
@@ -131,8 +131,8 @@ impl<T: Value, A: Algorithm> Clone for Snapshot<T, A> {
 ///
 /// It can move between threads, and keeps the array alive.
 pub struct Writer<T: Value, A: Algorithm = Tuned> {
-    slot: Lease<WriterState<T, A>>,
-    shared: Arc<Shared<T, A>>,
+    slot: SendSync<Lease<WriterState<T, A>>>,
+    shared: Arc<SendSync<Shared<T, A>>>,
 }
 
 impl<T: Value, A: Algorithm> Writer<T, A> {
@@ -142,9 +142,9 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
     #[inline]
     #[track_caller]
     fn apply<R>(&mut self, index: usize, operation: impl FnOnce(&Register<T>, &Guard) -> R) -> R {
-        let Shared { live, engine, garbage, .. } = &*self.shared;
+        let Shared { live, engine, garbage, .. } = &**self.shared;
         let cell = &live[index];
-        engine.save(self.slot.index(), &mut self.slot, index, cell, garbage);
+        engine.save(self.slot.index(), &mut self.slot.0, index, cell, garbage);
         operation(cell, &Guard::new(garbage))
     }
 }
@@ -154,14 +154,14 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
 /// It can move between threads, and keeps the array alive. It keeps the `Arc`s of its last view
 /// until its next scan or its drop.
 pub struct Scanner<T: Value, A: Algorithm = Tuned> {
-    slot: Lease<ScannerState<T, A>>,
-    shared: Arc<Shared<T, A>>,
+    slot: SendSync<Lease<ScannerState<T, A>>>,
+    shared: Arc<SendSync<Shared<T, A>>>,
 }
 
 impl<T: Value, A: Algorithm> Scanner<T, A> {
     /// The values that all cells had at one moment during the call.
     pub fn scan(&mut self) -> &[T] {
-        let ScannerState { engine, view } = &mut *self.slot;
+        let ScannerState { engine, view } = &mut **self.slot;
         self.shared.engine.scan(engine, &self.shared.live, view, &self.shared.garbage);
         view
     }

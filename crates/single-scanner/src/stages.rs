@@ -109,7 +109,7 @@ impl<T: Value> JointEngine<T> for Stages<T> {
             published
                 .iter()
                 .zip(&mut *view)
-                .for_each(|(value, seen)| Peek::of(value).copy_to(seen));
+                .for_each(|(value, seen)| Peek::of(value).copy_to(seen, guard));
         }
         if T::COUNTED_WORD {
             self.release(latest.tag, view, guard);
@@ -204,6 +204,7 @@ impl<T: Value> Stages<T> {
             // The value is gone only if the stage is over, and then nobody will use this view.
             if let Some(saved) = (tag == stage).then(|| value.get().into()).flatten() {
                 mark("used a saved value");
+                // What this drops was peeked under the guard, and so is not the last of its `Arc`.
                 *seen = saved;
             }
         }

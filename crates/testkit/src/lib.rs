@@ -65,7 +65,7 @@ macro_rules! checks {
     ($($name:ident => $subject:expr),* $(,)?) => {$(
         $crate::suite!(checks, $name, $subject,
             sequential histories invariants churn runtimes panics drop_panics foreign_code
-            own_operations reclaim_elsewhere memory limits bad_index);
+            own_operations reclaim_elsewhere unpinned chains memory limits bad_index);
     )*};
 }
 

@@ -104,6 +104,8 @@ pub struct Subject {
     pub flat_when_stalled: bool,
     /// Where it promises no such thing: the stalls in which the stall test must find no growth.
     pub flat_in_test: &'static [Stall],
+    /// Whether it keeps old values with no reclaimer, and so drops them as a `Vec` would.
+    pub drops_in_place: bool,
     /// The marks that the shuttle runs must pass: its helping and recycling paths.
     pub paths: Vec<&'static str>,
     /// loom's preemption bound for three threads: 2 unless set. Two threads get one more, and so
@@ -147,6 +149,7 @@ impl Subject {
             zeroed: false,
             flat_when_stalled: false,
             flat_in_test: &[],
+            drops_in_place: false,
             paths: Vec::new(),
             preemptions: 2,
             effort: 100,

@@ -1,11 +1,12 @@
 //! The value types that the tests store, and the count of their drops.
 
+use std::any::Any;
+use std::cell::Cell;
 use std::collections::HashMap;
-use std::panic;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64};
 use std::sync::{Arc, Mutex, Weak};
-use std::thread;
+use std::{mem, panic, thread};
 
 use prims::{Inline, NoUninit};
 
@@ -13,6 +14,25 @@ use crate::shape::Shape;
 
 /// The payload of every panic that [`Values`] causes.
 pub(crate) const BURNT: &str = "the fuse burnt down";
+
+const RAN_PINNED: &str = "a value was cloned or dropped while its thread was pinned";
+
+/// The number of the values that [carry](Values::carry) something.
+pub(crate) const CARRIER: u64 = 123_456_789;
+
+thread_local! {
+    /// Whether this thread's pin stands for another thread's.
+    static PIN_IS_FOREIGN: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work`, in which this thread's pin plays that of a stalled thread, so that values do not
+/// object to it.
+pub(crate) fn beside_own_pin<R>(work: impl FnOnce() -> R) -> R {
+    let outer = PIN_IS_FOREIGN.replace(true);
+    let result = work();
+    PIN_IS_FOREIGN.set(outer);
+    result
+}
 
 /// A value type that stands for any `u64`.
 pub trait Sample: Clone + Send + Sync + 'static {
@@ -86,6 +106,9 @@ impl Sample for Tracked {
 
     fn make(number: u64, values: &Values) -> Self {
         values.0.live.fetch_add(1, Relaxed);
+        if number == CARRIER {
+            values.0.carriers.fetch_add(1, Relaxed);
+        }
         Self { number, dropped: AtomicBool::new(false), values: values.clone() }
     }
 
@@ -129,7 +152,8 @@ impl Sample for Option<Arc<Tracked>> {
     }
 }
 
-/// A value that counts its clones and drops, and can be told to panic in them.
+/// A value that counts its clones and drops, and can be told to panic in them. Both assert that
+/// their thread is not pinned.
 #[derive(Debug)]
 pub struct Tracked {
     number: u64,
@@ -140,6 +164,7 @@ pub struct Tracked {
 
 impl Clone for Tracked {
     fn clone(&self) -> Self {
+        self.values.assert_unpinned();
         self.values.burn_fuse();
         self.values.make(self.number())
     }
@@ -150,6 +175,10 @@ impl Drop for Tracked {
         assert!(!self.dropped.swap(true, Relaxed), "a value was dropped twice");
         self.values.0.live.fetch_sub(1, Relaxed);
         self.values.0.dropped.fetch_add(1, Relaxed);
+        self.values.assert_unpinned();
+        if self.number == CARRIER && self.values.0.carriers.fetch_sub(1, Relaxed) == 1 {
+            drop(self.values.carry(None));
+        }
         if self.values.0.explosive.load(Relaxed) {
             panic::resume_unwind(Box::new(BURNT));
         }
@@ -170,6 +199,12 @@ struct Ledger {
     fuse: AtomicI64,
     /// Whether every drop panics, even during unwinding.
     explosive: AtomicBool,
+    /// Whether a value was cloned or dropped under a pin. The panic alone would not do, since the
+    /// reclaimer stops those of late destructors.
+    ran_pinned: AtomicBool,
+    /// How many values have the number [`CARRIER`], and what the last of them drops.
+    carriers: AtomicU64,
+    cargo: Mutex<Option<Box<dyn Any + Send>>>,
     interned: Option<Mutex<HashMap<u64, Weak<Tracked>>>>,
 }
 
@@ -211,6 +246,28 @@ impl Values {
         self.0.explosive.store(true, Relaxed);
     }
 
+    /// Makes the values with the number [`CARRIER`] own `cargo` between them, and returns what they
+    /// owned before.
+    pub(crate) fn carry(&self, cargo: Option<Box<dyn Any + Send>>) -> Option<Box<dyn Any + Send>> {
+        mem::replace(&mut self.0.cargo.lock().expect("nothing panics under this lock"), cargo)
+    }
+
+    fn assert_unpinned(&self) {
+        if prims::is_pinned() && !PIN_IS_FOREIGN.get() {
+            self.0.ran_pinned.store(true, Relaxed);
+            assert!(thread::panicking(), "{RAN_PINNED}");
+        }
+    }
+
+    /// What went wrong with these values, once their object is gone.
+    pub(crate) fn fault(&self) -> Option<String> {
+        match self.live() {
+            _ if self.0.ran_pinned.load(Relaxed) => Some(RAN_PINNED.to_owned()),
+            0 => None,
+            live => Some(format!("{live} values were made and never dropped")),
+        }
+    }
+
     fn armed(&self) -> bool {
         self.0.fuse.load(Relaxed) > 0
     }
@@ -223,9 +280,9 @@ impl Values {
         }
     }
 
-    /// Asserts that every value has been dropped, with no help from `reclaim`.
+    /// Asserts that every value has been dropped, with no help from `reclaim`, and none under a pin.
     #[track_caller]
     pub fn assert_all_dropped(&self) {
-        assert_eq!(self.live(), 0, "values made and never dropped");
+        assert_eq!(self.fault(), None);
     }
 }

@@ -39,6 +39,7 @@ pub fn subject<T: Sample>(
         }))
     };
     Subject {
+        drops_in_place: true,
         max_scanners: 1,
         flat_when_stalled: true,
         paths: vec!["in doubt", "took the cut"],

@@ -13,7 +13,7 @@ use crate::value::Value;
 /// otherwise. (A version of 64 bits tells, so a link held across exactly 2⁶⁴ stores would hold.) A
 /// thread may keep any number of links, for as long as it likes, and delays nobody.
 ///
-/// With an inline value nothing allocates or pins. With an `Arc` both operations pin, and a
+/// With an inline value nothing allocates or pins. With an `Arc` a load pins, and a
 /// replaced value is dropped as [`reclaim`](crate::reclaim()) describes.
 ///
 /// ```

@@ -3,6 +3,9 @@
 //! It drops one due value for each that it retired, which keeps memory flat and lets the allocator
 //! hand the same block straight back. To work off a backlog, it drops up to [`EXTRA`] more that are
 //! overdue. All this happens as its guard ends, when it holds neither a pin nor a lane.
+//!
+//! A destructor may make operations of its own, which must not start further destructors without
+//! end. So some of them leave their share to others: see [`Refusal`].
 
 use std::cell::Cell;
 use std::ptr;
@@ -10,6 +13,8 @@ use std::ptr;
 use super::garbage::Garbage;
 use super::grace;
 use super::lane::{Queue, Retired};
+use super::nesting::PutOff;
+use crate::sync::upkeep::per_thread;
 
 /// How many values a thread retires before it closes a period.
 const RETIRED_PER_TICK: usize = 64;
@@ -33,6 +38,20 @@ struct Thread {
     depth: Cell<usize>,
     /// The garbage whose destructors this thread is running, outermost first.
     sweeping: [Cell<*const Garbage>; MOST_NESTED],
+    /// What operations that were too deep took from their lanes, each with its garbage.
+    handed_up: PutOff<(*const Garbage, Retired)>,
+    /// The last period that was over when the first of those was taken. The later ones keep to it,
+    /// so that they run out even if each destructor retires another value.
+    handed_up_to: Cell<Option<u64>>,
+}
+
+/// Why an operation inside a destructor may not run destructors itself.
+enum Refusal {
+    /// The thread is in a destructor of the same object. The object's next sweep makes up for it.
+    SameObject,
+    /// The thread is in those of [`MOST_NESTED`] others. This object may never be written from
+    /// anywhere else, so the outermost sweep drops its share.
+    TooDeep,
 }
 
 impl Thread {
@@ -46,29 +65,63 @@ impl Thread {
     }
 
     /// Notes that the thread is about to run destructors of `garbage`, and returns the depth to go
-    /// back to. It refuses if the thread is inside one of them already: a destructor that writes to
-    /// its own object would start the next one, and so on through the whole backlog.
+    /// back to.
     #[inline]
-    fn enter(&self, garbage: &Garbage) -> Option<usize> {
+    fn enter(&self, garbage: &Garbage) -> Result<usize, Refusal> {
         let depth = self.depth.get();
-        let (outer, free) = self.sweeping.split_at(depth);
-        if outer.iter().any(|outer| ptr::eq(outer.get(), garbage)) {
-            return None;
+        if depth > 0 {
+            self.may_nest(garbage)?;
         }
-        free.first()?.set(garbage);
+        self.sweeping[depth % MOST_NESTED].set(garbage);
         self.depth.set(depth + 1);
-        Some(depth)
+        Ok(depth)
+    }
+
+    #[cold]
+    fn may_nest(&self, garbage: &Garbage) -> Result<(), Refusal> {
+        let (outer, free) = self.sweeping.split_at(self.depth.get());
+        if outer.iter().any(|outer| ptr::eq(outer.get(), garbage)) {
+            return Err(Refusal::SameObject);
+        }
+        if free.is_empty() { Err(Refusal::TooDeep) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn leave(&self, depth: usize) {
+        if self.handed_up_to.get().is_some() && depth == 0 {
+            self.drop_handed_up();
+        }
+        self.depth.set(depth);
+    }
+
+    /// Takes from `queue` what a sweep would drop, for the outermost sweep.
+    #[cold]
+    fn hand_up(&self, garbage: &Garbage, mut queue: Queue<'_>, retired: usize) {
+        let due = self.handed_up_to.get().unwrap_or_else(grace::over);
+        self.handed_up_to.set(Some(due));
+        let quota = Quota { share: retired + queue.take_owed(), due };
+        for value in (0..).map_while(|taken| queue.take(quota.limit(taken))) {
+            self.handed_up.push((garbage, value));
+        }
+    }
+
+    #[cold]
+    fn drop_handed_up(&self) {
+        self.handed_up.drain(|(garbage, value)| {
+            self.sweeping[0].set(garbage);
+            drop(value);
+        });
+        self.handed_up_to.set(None);
     }
 }
 
-thread_local! {
-    /// It has no destructor, so that it works inside those of other thread-locals.
-    static THREAD: Thread = const {
-        Thread {
-            until_tick: Cell::new(0),
-            depth: Cell::new(0),
-            sweeping: [const { Cell::new(ptr::null()) }; MOST_NESTED],
-        }
+per_thread! {
+    static THREAD: Thread = Thread {
+        until_tick: Cell::new(0),
+        depth: Cell::new(0),
+        sweeping: [const { Cell::new(ptr::null()) }; MOST_NESTED],
+        handed_up: PutOff::new(),
+        handed_up_to: Cell::new(None),
     };
 }
 
@@ -115,39 +168,65 @@ fn settle(garbage: &Garbage, mut queue: Queue<'_>, retired: usize, new_period: b
     if new_period {
         queue.adopt(garbage.lanes());
     }
-    if let Some(depth) = THREAD.with(|thread| thread.enter(garbage)) {
-        // It cannot unwind: retired values are dropped quietly.
-        sweep(queue, retired);
-        THREAD.with(|thread| thread.depth.set(depth));
+    match THREAD.with(|thread| thread.enter(garbage)) {
+        Ok(depth) => {
+            // It cannot unwind: retired values are dropped quietly.
+            sweep(queue, retired);
+            THREAD.with(|thread| thread.leave(depth));
+        }
+        Err(Refusal::SameObject) => queue.owe(retired),
+        Err(Refusal::TooDeep) => THREAD.with(|thread| thread.hand_up(garbage, queue, retired)),
     }
 }
 
-/// Drops as many due values as were `retired`, and up to [`EXTRA`] more that are overdue.
+/// What one operation may drop: its `share` of due values, and up to [`EXTRA`] more that are overdue.
+#[derive(Clone, Copy)]
+struct Quota {
+    share: usize,
+    /// The last period that is over.
+    due: u64,
+}
+
+impl Quota {
+    /// The last period from which the next value may come, once `taken` have been.
+    #[inline]
+    fn limit(self, taken: usize) -> u64 {
+        match taken {
+            _ if taken < self.share => self.due,
+            _ if taken < self.share + EXTRA => self.due.saturating_sub(OVERDUE),
+            _ => 0,
+        }
+    }
+}
+
+/// Drops the quota of an operation that has `retired` so many values.
 #[inline]
 fn sweep(mut queue: Queue<'_>, retired: usize) {
-    let (lane, due) = (queue.lane, grace::over());
-    // The last period from which the next value may come, once `taken` have been.
-    let limit = |taken| match taken {
-        _ if taken < retired => due,
-        _ if taken < retired + EXTRA => due.saturating_sub(OVERDUE),
-        _ => 0,
-    };
-    let mut taken = 0;
-    while let Some(first) = queue.take(limit(taken)) {
-        taken += 1;
-        // The usual case, which needs no hand.
-        if !queue.has(limit(taken)) {
-            return drop((queue, first));
-        }
+    let quota = Quota { share: retired + queue.take_owed(), due: grace::over() };
+    let Some(first) = queue.take(quota.due) else { return };
+    if queue.has(quota.limit(1)) {
+        sweep_by_handfuls(queue, first, quota);
+    } else {
+        drop((queue, first));
+    }
+}
+
+/// Goes on from the `first` value. Out of line, so that the usual sweep of one value stays short.
+#[inline(never)]
+fn sweep_by_handfuls(mut queue: Queue<'_>, mut first: Retired, quota: Quota) {
+    let (lane, mut taken) = (queue.lane, 1);
+    loop {
         let mut hand = [const { None }; HANDFUL];
         for place in &mut hand {
-            *place = queue.take(limit(taken));
-            taken += usize::from(place.is_some());
+            let Some(value) = queue.take(quota.limit(taken)) else { break };
+            *place = Some(value);
+            taken += 1;
         }
-        let more = queue.has(limit(taken));
+        let more = queue.has(quota.limit(taken));
         drop((queue, first, hand));
         // If another thread has the lane by now, the rest is left to it.
-        let Some(again) = more.then(|| lane.try_open()).flatten() else { return };
-        queue = again;
+        let Some(mut again) = more.then(|| lane.try_open()).flatten() else { return };
+        let Some(next) = again.take(quota.limit(taken)) else { return };
+        (queue, first, taken) = (again, next, taken + 1);
     }
 }

@@ -72,6 +72,12 @@ impl<T> NoAbortVec<T> {
         self.0.push(item);
     }
 
+    /// Takes the last item.
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        self.0.pop()
+    }
+
     /// Drops the items from `len` on, all of them even if some panic.
     #[inline]
     pub fn truncate(&mut self, len: usize) {

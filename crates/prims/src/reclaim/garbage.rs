@@ -2,18 +2,19 @@
 #![expect(unsafe_code, reason = "owns a list of lanes")]
 
 use std::cell::Cell;
-use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::SeqCst;
 use std::{fmt, ptr};
 
-use super::lane::{Lane, Queue};
-use super::{grace, registry};
+use super::lane::{Lane, LaneLink, Queue};
+use super::nesting::drop_nested;
+use super::{pin, registry};
 use crate::sync::detect_features;
+use crate::sync::upkeep::per_thread;
 
-thread_local! {
+per_thread! {
     /// The place in a list at which this thread last found a free lane. Threads that collide move
     /// apart, and then stay apart.
-    static PLACE: Cell<usize> = const { Cell::new(0) };
+    static PLACE: Cell<usize> = Cell::new(0);
 }
 
 /// Where an object's replaced values wait. Dropping it drops them all, due or not.
@@ -21,13 +22,17 @@ thread_local! {
 /// **An object has exactly one, which lives as long as its registers, and they are only ever used
 /// with guards from it.** Memory safety rests on that, and the types cannot enforce it without
 /// doubling the size of a register: a value that is retired to one garbage and peeked under another
-/// can be dropped under its reader. So make it beside the registers, and never hand it out.
+/// can be dropped under its reader. So make it beside the registers, and never hand it out. The
+/// model build asserts at each access that a register has seen no other garbage.
 ///
 /// It allocates nothing until a value is retired. Then it has a lane for each of the most threads
 /// that were retiring at once.
 pub struct Garbage {
     /// Owns the list. A lane is in the registry before the operation that made it ends.
-    first: AtomicPtr<Lane>,
+    first: LaneLink,
+    /// Tells it from all others, even after a move.
+    #[cfg(snapshot_model)]
+    pub(super) number: u64,
 }
 
 impl Garbage {
@@ -35,9 +40,16 @@ impl Garbage {
     #[must_use]
     pub fn new() -> Self {
         // Each object makes one, so this is where to do what no operation should.
-        grace::collector();
+        pin::collector();
         detect_features();
-        Self { first: AtomicPtr::default() }
+        Self {
+            first: LaneLink::default(),
+            #[cfg(snapshot_model)]
+            number: {
+                static NEXT: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(1);
+                NEXT.fetch_add(1, SeqCst)
+            },
+        }
     }
 
     #[inline]
@@ -49,7 +61,7 @@ impl Garbage {
     /// A lane that no other thread holds.
     #[inline]
     pub(super) fn open(&self) -> Queue<'_> {
-        let usual = self.lanes().take(PLACE.get() + 1).last();
+        let usual = self.lanes().take(PLACE.with(Cell::get) + 1).last();
         usual.and_then(Lane::try_open).unwrap_or_else(|| self.open_first_free())
     }
 
@@ -61,7 +73,7 @@ impl Garbage {
         loop {
             let lane = lane_at(link);
             if let Some(queue) = lane.try_open() {
-                PLACE.set(place);
+                PLACE.with(|usual| usual.set(place));
                 return queue;
             }
             (link, place) = (&lane.next, place + 1);
@@ -70,7 +82,7 @@ impl Garbage {
 }
 
 /// The lane at a link of a garbage's list, which is made if there is none.
-fn lane_at(link: &AtomicPtr<Lane>) -> &Lane {
+fn lane_at(link: &LaneLink) -> &Lane {
     if link.load(SeqCst).is_null() {
         let new = Box::into_raw(Box::default());
         match link.compare_exchange(ptr::null_mut(), new, SeqCst, SeqCst) {
@@ -96,6 +108,7 @@ impl Drop for Garbage {
             // this garbage, so by its rule nothing borrows the values either.
             let mut lane = unsafe { Box::from_raw(next) };
             next = *lane.next.get_mut();
+            drop_nested(lane);
         }
     }
 }

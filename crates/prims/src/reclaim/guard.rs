@@ -3,23 +3,29 @@
 
 use std::cell::OnceCell;
 use std::fmt;
-use std::mem::ManuallyDrop;
+use std::mem::{self, ManuallyDrop};
 
 use super::deposit::Deposit;
+use super::discards::Discards;
+use super::erased::Erased;
 use super::garbage::Garbage;
-use super::grace::Pin;
 use super::lane::Retired;
+use super::pin::Pin;
 use crate::value::Word;
 
 /// Keeps alive whatever is peeked under it, and retires whatever is replaced under it.
 ///
 /// It pins when it first reads a pointer, so it costs nothing with inline values. If it has
 /// retired anything, its end runs destructors of the object's older values. Those never unwind.
+///
+/// No destructor of a user's may run while it is pinned. A copy of what it has peeked can be dropped
+/// at any time, since it is not the last. Any other value must outlive the guard, or be given to it.
 pub struct Guard<'g> {
     garbage: &'g Garbage,
-    /// It and the deposit are emptied by hand, so that an unused guard ends with two tests.
+    /// It and the rest are emptied by hand, so that an unused guard ends with three tests.
     pin: ManuallyDrop<OnceCell<Pin>>,
     deposit: ManuallyDrop<Deposit<'g>>,
+    discards: ManuallyDrop<Discards>,
 }
 
 impl<'g> Guard<'g> {
@@ -27,7 +33,12 @@ impl<'g> Guard<'g> {
     #[inline]
     #[must_use]
     pub fn new(garbage: &'g Garbage) -> Self {
-        Self { garbage, pin: ManuallyDrop::default(), deposit: ManuallyDrop::default() }
+        Self {
+            garbage,
+            pin: ManuallyDrop::default(),
+            deposit: ManuallyDrop::default(),
+            discards: ManuallyDrop::default(),
+        }
     }
 
     /// Says that what this guard retires is large, and should not wait for a hundred of its kind.
@@ -40,8 +51,33 @@ impl<'g> Guard<'g> {
     #[inline]
     pub(crate) fn protect<T: Word>(&self) {
         if T::COUNTED_WORD && self.pin.get().is_none() {
-            let _ = self.pin.set(Pin::new());
+            // It cannot fail, and the code to drop a refused pin would keep this from being inlined.
+            mem::forget(self.pin.set(Pin::new()));
         }
+    }
+
+    /// Writes `value` to a place in a view, and drops what was there when the guard ends. A panic in
+    /// that destructor unwinds from there.
+    #[inline]
+    pub fn overwrite<T: Word>(&self, place: &mut T, value: T) {
+        let old = mem::replace(place, value);
+        if old.owns_word() {
+            self.discards.add(Erased::new(old));
+        }
+    }
+
+    /// Drops a value that a register has refused: at once, or quietly at its end if it is pinned.
+    #[inline]
+    pub(crate) fn discard<T: Word>(&self, value: T) {
+        if value.owns_word() && self.pin.get().is_some() {
+            self.discards.add(Erased::quiet(value));
+        }
+    }
+
+    /// Which garbage it is from.
+    #[cfg(snapshot_model)]
+    pub(crate) fn garbage_number(&self) -> u64 {
+        self.garbage.number
     }
 
     /// Drops a value once no reader can be borrowing it.
@@ -59,7 +95,7 @@ impl<'g> Guard<'g> {
         // with the object.
         let value = unsafe { Retired::new::<T>(bits) };
         #[cfg(snapshot_model)]
-        {
+        if !crate::sync::upkeep::simulated() {
             // Only a pin tells whether the checker stands in. This one spans no step.
             let brief = self.pin.get().is_none().then(Pin::new);
             if let Some(Pin::Model(ticket)) = self.pin.get().or(brief.as_ref()) {
@@ -75,6 +111,7 @@ impl Drop for Guard<'_> {
     fn drop(&mut self) {
         drop(self.pin.take());
         self.deposit.settle(self.garbage);
+        self.discards.clear();
     }
 }
 

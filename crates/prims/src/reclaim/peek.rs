@@ -7,6 +7,7 @@ use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
+use super::guard::Guard;
 use crate::value::{Word, pointer};
 
 /// A value seen in a register, borrowed without touching its reference count.
@@ -47,11 +48,11 @@ impl<'a, T: Word> Peek<'a, T> {
         ManuallyDrop::new(unsafe { T::from_word(self.bits) }).copy_word()
     }
 
-    /// `*target = self.get()`, but an `Arc` that is there already keeps its count untouched.
+    /// [Overwrites](Guard::overwrite) `target` with a copy, unless it is the same `Arc` already.
     #[inline]
-    pub fn copy_to(self, target: &mut T) {
+    pub fn copy_to(self, target: &mut T, guard: &Guard) {
         if !T::COUNTED_WORD || target.word_bits() != self.bits {
-            *target = self.get();
+            guard.overwrite(target, self.get());
         }
     }
 }

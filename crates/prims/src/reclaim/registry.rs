@@ -4,27 +4,40 @@
 //! which whoever next takes the lock moves into the set.
 #![expect(unsafe_code, reason = "follows pointers to lanes")]
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::iter;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::grace;
-use super::lane::{Lane, Retired};
+use super::lane::{Lane, LaneLink, Retired};
+use crate::sync::upkeep::{Lock, Locked, global, per_thread};
 
 /// Destructors may retire more values, which the next pass drops.
 const PASSES: usize = 8;
 
-/// This many tries in vain mean that a stalled thread is in the way.
+/// This many tries in vain mean that the thread that holds a lane has stalled.
 const PATIENCE: usize = 1 << 10;
 
-/// The newest of the lanes that are not in the set yet.
-static ARRIVALS: AtomicPtr<Lane> = AtomicPtr::new(ptr::null_mut());
+/// How many calls of [`reclaim`] may run one inside another.
+const MOST_NESTED: usize = 2;
 
-/// A lane in here is alive. No user's code runs under the lock.
-static LANES: Mutex<BTreeSet<Address>> = Mutex::new(BTreeSet::new());
+global! {
+    /// The newest of the lanes that are not in the set yet.
+    static ARRIVALS: LaneLink = LaneLink::new(AtomicPtr::new(ptr::null_mut()));
+}
+
+global! {
+    /// A lane in here is alive.
+    static LANES: Lock<BTreeSet<Address>> = Lock::new(BTreeSet::new());
+}
+
+per_thread! {
+    /// How many calls of [`reclaim`] this thread is in.
+    static CALLS: Cell<usize> = Cell::new(0);
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Address(NonNull<Lane>);
@@ -52,8 +65,8 @@ pub(super) fn remove<'a>(lanes: impl Iterator<Item = &'a Lane>) {
     }
 }
 
-fn all() -> MutexGuard<'static, BTreeSet<Address>> {
-    let mut all = LANES.lock().unwrap_or_else(PoisonError::into_inner);
+fn all() -> Locked<'static, BTreeSet<Address>> {
+    let mut all = LANES.lock();
     let newest = NonNull::new(ARRIVALS.swap(ptr::null_mut(), SeqCst));
     // SAFETY: a lane that has arrived is alive until it is removed, which needs the lock.
     let before = |lane: &NonNull<Lane>| unsafe { lane.as_ref() }.made_before.load(SeqCst);
@@ -78,23 +91,25 @@ fn all() -> MutexGuard<'static, BTreeSet<Address>> {
 /// for. The call takes time for each object that has ever replaced a value, and it takes a lock,
 /// which it shares only with the drop of such an object and holds while no destructor runs.
 ///
+/// A destructor may call it. A call inside two others returns at once, and leaves its work to them.
+///
 /// A panic in a destructor that runs late like this is reported by the panic hook and goes no
 /// further.
 pub fn reclaim() {
-    for _ in 0..PASSES {
-        let now = grace::current();
-        for _ in (0..PATIENCE).take_while(|_| grace::over() < now) {
-            grace::tick();
-        }
-        let (due, mut from, mut dropped) = (grace::over(), None, false);
-        while let Some(value) = take_one(due, &mut from) {
-            drop(value);
-            dropped = true;
-        }
-        if !dropped {
-            return;
-        }
+    let outer = CALLS.with(Cell::get);
+    if outer < MOST_NESTED {
+        CALLS.with(|calls| calls.set(outer + 1));
+        // It cannot unwind: retired values are dropped quietly.
+        let _ = (0..PASSES).all(|_| pass());
+        CALLS.with(|calls| calls.set(outer));
     }
+}
+
+/// Drops all that has been retired so far, unless a pin is in the way. It says whether it dropped any.
+fn pass() -> bool {
+    grace::end_current();
+    let (due, mut from) = (grace::over(), None);
+    iter::from_fn(|| take_one(due, &mut from)).map(drop).count() > 0
 }
 
 /// Takes a value of period `due` or before, from the first lane at or after `from` that has one.

@@ -42,7 +42,7 @@ pub fn copy_blocks<T: Word>(
     }
     let rest = cells[done * BLOCK..].chunks(BLOCK).zip(view[done * BLOCK..].chunks_mut(BLOCK));
     for (block, (cells, view)) in (done..).zip(rest) {
-        cells.iter().zip(&mut *view).for_each(|(cell, seen)| cell.peek(guard).copy_to(seen));
+        cells.iter().zip(&mut *view).for_each(|(cell, seen)| cell.peek(guard).copy_to(seen, guard));
         copied(block, view);
     }
 }
@@ -54,7 +54,8 @@ fn copy_wide<T: Word>(cells: &[Register<T>], view: &mut [T], loads: WideLoads) -
     else {
         return false;
     };
-    // SAFETY: a register is a transparent wrapper of an `AtomicU64`.
+    // SAFETY: outside the models, which never get here, a register is a transparent wrapper of an
+    // `AtomicU64`.
     let words = unsafe { &*cells.as_ptr().cast() };
     if size_of::<T>() == size_of::<u64>() {
         // SAFETY: the view has just the room, and an inline value that fills a word is its bits.

@@ -4,11 +4,12 @@
 
 mod block;
 mod llsc;
+mod owner;
 mod plain;
 mod tagged;
 mod variance;
 
 pub use block::{BLOCK, copy_blocks};
 pub use llsc::{Linked, LlScRegister};
-pub use plain::Register;
+pub use plain::{Refused, Register};
 pub use tagged::{Tagged, TaggedRegister, WideCas};

@@ -4,30 +4,50 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use super::owner::Owner;
 use super::variance::Invariant;
-use crate::reclaim::{Guard, Peek, Pin, drop_without_abort};
+use crate::reclaim::{Guard, NoAbort, Peek, Pin, drop_contents};
 use crate::sync::Atomic64;
 use crate::value::{Bits, Integer, Number, Word};
 
 /// A sequentially consistent register. Each method takes one step, unless it says otherwise.
 ///
 /// A record wider than a word goes in a `Register<Arc<Record>>` or `Register<Option<Arc<Record>>>`.
-#[repr(transparent)]
+#[cfg_attr(not(snapshot_model), repr(transparent))]
 pub struct Register<T: Word> {
     /// Always valid for `T::from_word`, and owns that value. Bits that leave are retired.
     bits: Atomic64,
+    owner: Owner,
     value: Invariant<T>,
+}
+
+/// A compare-and-swap that failed. Its caller drops the operands once the guard has ended.
+#[derive(Debug)]
+pub struct Refused<T> {
+    operands: (T, NoAbort<T>),
+    found: T,
+}
+
+impl<T> Refused<T> {
+    /// Drops the operands, and returns the value that the register held.
+    #[inline]
+    pub fn into_found(self) -> T {
+        // First, since Rust leaks a return value if a local's destructor then panics.
+        drop(self.operands);
+        self.found
+    }
 }
 
 impl<T: Word> Register<T> {
     /// A register that holds `value`.
     pub fn new(value: T) -> Self {
-        Self { bits: Atomic64::new(value.into_word()), value: PhantomData }
+        Self { bits: Atomic64::new(value.into_word()), owner: Owner::new(), value: PhantomData }
     }
 
     /// Reads the value without cloning it.
     #[inline]
     pub fn peek<'a>(&'a self, guard: &'a Guard) -> Peek<'a, T> {
+        self.owner.check(guard);
         guard.protect::<T>();
         // SAFETY: the register's count goes only when it is dropped, which the borrow prevents,
         // or after a retirement that follows this load, which the pin holds back.
@@ -51,6 +71,7 @@ impl<T: Word> Register<T> {
     /// Writes the value. It does not pin, since it never follows the pointer that it replaces.
     #[inline]
     pub fn store_under(&self, value: T, guard: &Guard) {
+        self.owner.check(guard);
         if T::COUNTED_WORD {
             let old = self.bits.overwrite(value.into_word());
             // SAFETY: the bits have left the register, and their count is now ours.
@@ -63,6 +84,7 @@ impl<T: Word> Register<T> {
     /// Writes the value and returns the one before.
     #[inline]
     pub fn swap_under(&self, value: T, guard: &Guard) -> T {
+        self.owner.check(guard);
         guard.protect::<T>();
         let old = self.bits.swap(value.into_word());
         // SAFETY: the bits have left the register, and their count is now ours. Readers may still
@@ -77,15 +99,18 @@ impl<T: Word> Register<T> {
     ///
     /// # Errors
     ///
-    /// Returns the value found, if it was another.
+    /// If it held another value.
     #[inline]
-    pub fn compare_exchange_under(&self, current: T, new: T, guard: &Guard) -> Result<T, T> {
+    pub fn compare_exchange_under(
+        &self,
+        current: T,
+        new: T,
+        guard: &Guard,
+    ) -> Result<T, Refused<T>> {
         match self.exchange(current.word_bits(), new, guard) {
             Ok(()) => Ok(current),
-            Err(found) => {
-                // First, since Rust leaks a return value if a local's destructor then panics.
-                drop(current);
-                Err(found.get())
+            Err((found, new)) => {
+                Err(Refused { operands: (new, NoAbort::new(current)), found: found.get() })
             }
         }
     }
@@ -103,11 +128,21 @@ impl<T: Word> Register<T> {
         new: T,
         guard: &'a Guard,
     ) -> Result<(), Peek<'a, T>> {
-        self.exchange(seen.bits(), new, guard)
+        self.exchange(seen.bits(), new, guard).map_err(|(found, new)| {
+            guard.discard(new);
+            found
+        })
     }
 
+    /// If it fails, it returns the value found, and `new`.
     #[inline]
-    fn exchange<'a>(&'a self, current: u64, new: T, guard: &'a Guard) -> Result<(), Peek<'a, T>> {
+    fn exchange<'a>(
+        &'a self,
+        current: u64,
+        new: T,
+        guard: &'a Guard,
+    ) -> Result<(), (Peek<'a, T>, T)> {
+        self.owner.check(guard);
         guard.protect::<T>();
         let new = new.into_word();
         match self.bits.compare_exchange(current, new) {
@@ -118,9 +153,9 @@ impl<T: Word> Register<T> {
             }
             Err(found) => {
                 // SAFETY: `new` never entered the register, so it is still ours.
-                drop(unsafe { T::from_word(new) });
+                let new = unsafe { T::from_word(new) };
                 // SAFETY: a failed exchange is a load under the pin, as in `peek`.
-                Err(unsafe { Peek::new(found) })
+                Err((unsafe { Peek::new(found) }, new))
             }
         }
     }
@@ -229,7 +264,7 @@ impl<T: Word + Default> Default for Register<T> {
 impl<T: Word> Drop for Register<T> {
     fn drop(&mut self) {
         // SAFETY: the register owns its bits, and every peek of them borrowed the register.
-        drop_without_abort(unsafe { T::from_word(self.bits.get_mut()) });
+        drop_contents(unsafe { T::from_word(self.bits.get_mut()) });
     }
 }
 

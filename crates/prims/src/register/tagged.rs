@@ -4,9 +4,10 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use super::owner::Owner;
 use super::variance::Invariant;
 use crate::error::Error;
-use crate::reclaim::{Guard, Peek, drop_without_abort};
+use crate::reclaim::{Guard, Peek, drop_contents};
 use crate::sync::{Atomic128, WideLoads, detect_features};
 use crate::value::Word;
 
@@ -58,6 +59,7 @@ pub struct TaggedRegister<T: Word> {
     /// The tag above the value. The low half is always valid for `T::from_word`, and owns that
     /// value. Bits that leave are retired.
     bits: Atomic128,
+    owner: Owner,
     value: Invariant<T>,
 }
 
@@ -84,7 +86,8 @@ fn check_rise(replaced: bool, old: u64, new: u64) -> bool {
 impl<T: Word> TaggedRegister<T> {
     /// A register that holds `value` and `tag`.
     pub fn new(value: T, tag: u64, _: WideCas) -> Self {
-        Self { bits: Atomic128::new(join(value.into_word(), tag)), value: PhantomData }
+        let bits = Atomic128::new(join(value.into_word(), tag));
+        Self { bits, owner: Owner::new(), value: PhantomData }
     }
 
     /// Reads the value, without cloning it, and the tag.
@@ -101,6 +104,7 @@ impl<T: Word> TaggedRegister<T> {
 
     #[inline]
     fn peek_by<'a>(&'a self, load: impl Fn(&Atomic128) -> u128, guard: &'a Guard) -> Tagged<'a, T> {
+        self.owner.check(guard);
         guard.protect::<T>();
         let (value, tag) = split(load(&self.bits));
         // SAFETY: the register's count goes only when it is dropped, which the borrow prevents,
@@ -133,10 +137,10 @@ impl<T: Word> TaggedRegister<T> {
     }
 
     /// Writes `value` and `tag` if the register still holds what was `seen`, and says whether it
-    /// did. It never fails spuriously.
+    /// did. It never fails spuriously. It does not pin, since `seen` keeps its value alive.
     #[inline]
     pub fn replace(&self, seen: Tagged<'_, T>, value: T, tag: u64, guard: &Guard) -> bool {
-        guard.protect::<T>();
+        self.owner.check(guard);
         let (old, new) = (seen.value.bits(), value.into_word());
         let replaced = self.bits.compare_exchange(join(old, seen.tag), join(new, tag));
         if replaced {
@@ -144,7 +148,7 @@ impl<T: Word> TaggedRegister<T> {
             unsafe { guard.retire::<T>(old) };
         } else {
             // SAFETY: `new` never entered the register, so it is still ours.
-            drop(unsafe { T::from_word(new) });
+            guard.discard(unsafe { T::from_word(new) });
         }
         check_rise(replaced, seen.tag, tag)
     }
@@ -180,7 +184,7 @@ impl<T: Word + Copy> TaggedRegister<T> {
 impl<T: Word> Drop for TaggedRegister<T> {
     fn drop(&mut self) {
         // SAFETY: the register owns its value, and every peek of it borrowed the register.
-        drop_without_abort(unsafe { T::from_word(split(self.bits.get_mut()).0) });
+        drop_contents(unsafe { T::from_word(split(self.bits.get_mut()).0) });
     }
 }
 

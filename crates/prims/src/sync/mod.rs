@@ -11,6 +11,7 @@ mod once;
 mod ordered;
 mod step;
 mod try_cell;
+pub(crate) mod upkeep;
 
 pub(crate) use arch::WideLoads;
 pub use arch::prefetch_for_write;

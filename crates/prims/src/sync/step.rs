@@ -54,6 +54,7 @@ pub(super) fn announce<W>(
 #[cfg(snapshot_model)]
 #[expect(unsafe_code, reason = "a checker may take over reclamation")]
 pub mod model {
+    use std::any::Any;
     use std::cell::Cell;
     use std::sync::atomic::Ordering;
 
@@ -87,10 +88,39 @@ pub mod model {
         /// Ends the pin that got `ticket`.
         fn unpin(&self, _ticket: u64) {}
 
-        /// Takes the garbage of a pin that has a ticket.
+        /// Whether the running model thread holds a ticket, if the checker hands any out.
+        fn is_pinned(&self) -> Option<bool> {
+            None
+        }
+
+        /// Runs `free` once every ticket that is out now has been given back.
         fn retire(&self, free: Box<dyn FnOnce()>) {
             std::mem::forget(free);
         }
+
+        /// `Some` if its tickets stand in only for crossbeam-epoch, and the rest of the reclaimer
+        /// runs under its scheduler.
+        fn simulation(&self) -> Option<&'static dyn Simulation> {
+            None
+        }
+    }
+
+    /// What a checker needs to run the reclaimer's own code.
+    pub trait Simulation {
+        /// Called before each access to a word of the reclaimer's.
+        fn touch(&self, address: usize);
+
+        /// Called as the registry's lock is taken and let go. No other thread may run in between.
+        fn set_locked(&self, locked: bool);
+
+        /// This execution's copy of the variable at `address`, or the running thread's if it is
+        /// `per_thread`. `fresh` makes one.
+        fn copy_of(
+            &self,
+            address: usize,
+            per_thread: bool,
+            fresh: &dyn Fn() -> Box<dyn Any>,
+        ) -> &'static dyn Any;
     }
 
     thread_local! {
@@ -101,12 +131,17 @@ pub mod model {
         CHECKER.get()
     }
 
+    pub(crate) fn simulation() -> Option<&'static dyn Simulation> {
+        checker()?.simulation()
+    }
+
     /// Sets or removes this OS thread's checker.
     ///
     /// # Safety
     ///
     /// A checker that hands out tickets must run a `free` only after every pin that was open when
-    /// it was retired has ended, and the registers used under it must stay on this OS thread.
+    /// it was retired has ended, and the registers used under it must stay on this OS thread. A
+    /// simulation's copies must last until it is removed, and its objects must not outlast it.
     pub unsafe fn install(checker: Option<&'static dyn Checker>) {
         CHECKER.set(checker);
     }

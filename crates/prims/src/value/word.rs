@@ -34,6 +34,13 @@ pub trait Word: sealed::Sealed + Clone + Send + Sync + 'static {
     #[doc(hidden)]
     fn word_bits(&self) -> u64;
 
+    /// Whether this value holds a reference count, which a plain value and `None` do not.
+    #[doc(hidden)]
+    #[inline]
+    fn owns_word(&self) -> bool {
+        Self::COUNTED_WORD && self.word_bits() != 0
+    }
+
     /// The same bits, now owning the value.
     #[doc(hidden)]
     #[inline]

@@ -3,6 +3,7 @@
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod blocks;
+mod destructors;
 mod reclamation;
 mod values;
 
@@ -15,7 +16,7 @@ use prims::{CachePadded, Error, limits};
 use testkit::Tracked;
 
 testkit::suite!(checks, llsc_u64, adapter::llsc::<u64>(), sequential histories);
-testkit::suite!(checks, llsc_arc, adapter::llsc::<Arc<Tracked>>(), sequential histories);
+testkit::suite!(checks, llsc_arc, adapter::llsc::<Arc<Tracked>>(), sequential histories unpinned);
 
 /// Each successful SC adds one to all words of a record, so a torn, lost or doubled one shows.
 #[test]

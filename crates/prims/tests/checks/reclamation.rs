@@ -1,9 +1,8 @@
 //! When replaced values are dropped.
 
-use std::cell::Cell;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Arc, Barrier, Weak};
 use std::thread;
 
 use prims::register::Register;
@@ -12,13 +11,13 @@ use testkit::checks::pinned;
 use testkit::{Sample, Tracked, Values, alloc, exclusive};
 
 /// The smallest object.
-struct Object<T: Word> {
-    cell: Register<T>,
+pub struct Object<T: Word> {
+    pub cell: Register<T>,
     garbage: Garbage,
 }
 
 impl<T: Word> Object<T> {
-    fn new(value: T) -> Self {
+    pub fn new(value: T) -> Self {
         Self { cell: Register::new(value), garbage: Garbage::new() }
     }
 
@@ -26,21 +25,21 @@ impl<T: Word> Object<T> {
         Guard::new(&self.garbage)
     }
 
-    fn store(&self, value: T) {
+    pub fn store(&self, value: T) {
         self.cell.store_under(value, &self.guard());
     }
 }
 
-fn object(values: &Values) -> Object<Arc<Tracked>> {
+pub fn object(values: &Values) -> Object<Arc<Tracked>> {
     Object::new(values.make(0))
 }
 
-fn fill(object: &Object<Arc<Tracked>>, values: &Values, stores: u64) {
+pub fn fill(object: &Object<Arc<Tracked>>, values: &Values, stores: u64) {
     (1..=stores).for_each(|number| object.store(values.make(number)));
 }
 
 /// What a thread may keep while it writes: those of two periods, and part of a third.
-const IN_FLIGHT: i64 = 3 * 64;
+pub const IN_FLIGHT: i64 = 3 * 64;
 
 #[test]
 fn a_peeked_value_outlives_its_replacement() {
@@ -84,7 +83,8 @@ fn a_refused_value_and_a_current_one_are_dropped_at_once() {
     let (_alone, values) = (exclusive(), Values::default());
     let object = object(&values);
     let (current, new) = (values.make(1), values.make(2));
-    assert!(object.cell.compare_exchange_under(current, new, &object.guard()).is_err());
+    let refused = object.cell.compare_exchange_under(current, new, &object.guard()).unwrap_err();
+    assert_eq!(refused.into_found().number(), 0);
     assert_eq!(values.live(), 1);
     drop(object);
     assert_eq!(values.live(), 0);
@@ -142,96 +142,30 @@ fn a_late_panic_stays_in_the_reclaimer() {
 }
 
 #[test]
-fn a_destructor_that_blocks_holds_nothing_back() {
-    struct Blocks(Option<Arc<Barrier>>);
-
-    impl Drop for Blocks {
-        fn drop(&mut self) {
-            for _ in 0..2 {
-                self.0.as_deref().map(Barrier::wait);
-            }
-        }
-    }
-
-    let (_alone, barrier) = (exclusive(), Arc::new(Barrier::new(2)));
-    let object = Object::new(Arc::new(Blocks(Some(Arc::clone(&barrier)))));
-    let released = AtomicBool::new(false);
-    let waiting = thread::scope(|scope| {
-        scope.spawn(|| {
-            while !released.load(SeqCst) {
-                object.store(Arc::new(Blocks(None)));
-            }
-        });
-        barrier.wait();
-        let last = Arc::downgrade(&object.cell.load());
-        object.store(Arc::new(Blocks(None)));
-        reclaim();
-        released.store(true, SeqCst);
-        let waiting = last.strong_count();
-        barrier.wait();
-        waiting
-    });
-    assert_eq!(waiting, 0);
-}
-
-/// Each destructor retires another value of its kind, and so could start the next.
-#[test]
-fn destructors_that_write_to_their_own_object_do_not_nest() {
-    struct Writes(Weak<Object<Arc<Self>>>);
-
-    thread_local! {
-        /// How many of those destructors are running, and the most that ever were.
-        static DEPTH: Cell<(u32, u32)> = const { Cell::new((0, 0)) };
-    }
-
-    impl Drop for Writes {
-        fn drop(&mut self) {
-            let (now, most) = DEPTH.get();
-            DEPTH.set((now + 1, most.max(now + 1)));
-            if let Some(object) = self.0.upgrade() {
-                object.store(Arc::new(Self(Weak::clone(&self.0))));
-            }
-            DEPTH.set((now, DEPTH.get().1));
-        }
-    }
-
-    let _alone = exclusive();
-    let object = Arc::new_cyclic(|object| Object::new(Arc::new(Writes(Weak::clone(object)))));
-    let store = |_| object.store(Arc::new(Writes(Arc::downgrade(&object))));
-    pinned(|| (0..5000).for_each(store));
-    (0..1000).for_each(store);
-    assert_eq!(DEPTH.get(), (0, 1));
-    // It ends, though there is always more to drop.
-    reclaim();
-}
-
-#[test]
-fn an_object_that_only_destructors_write_to_stays_flat() {
-    struct Logs(Arc<Object<Arc<Tracked>>>, Values);
-
-    impl Drop for Logs {
-        fn drop(&mut self) {
-            fill(&self.0, &self.1, 1);
-        }
-    }
-
-    let (_alone, values) = (exclusive(), Values::default());
-    let log = Arc::new(object(&values));
-    let entry = || Arc::new(Logs(Arc::clone(&log), values.clone()));
-    let object = Object::new(entry());
-    (0..5000).for_each(|_| object.store(entry()));
-    assert!(values.live() <= IN_FLIGHT, "{} values are waiting", values.live());
-    reclaim();
-    assert_eq!((values.live(), Arc::strong_count(&log)), (1, 2));
-}
-
-#[test]
 fn one_call_drops_a_large_backlog() {
     let (_alone, values) = (exclusive(), Values::default());
     let object = object(&values);
     pinned(|| fill(&object, &values, 70_000));
     reclaim();
     assert_eq!(values.live(), 1);
+}
+
+/// Each thread that ends leaves a bag in crossbeam-epoch's queue, ahead of the next period's.
+#[test]
+fn one_call_gets_past_what_many_ended_threads_left() {
+    let (_alone, values) = (exclusive(), Values::default());
+    let object = object(&values);
+    let store = || fill(&object, &values, 1);
+    pinned(|| {
+        for _ in 0..20_000 / testkit::slowdown() {
+            thread::scope(|scope| scope.spawn(store).join().unwrap());
+        }
+    });
+    for _ in 0..3 {
+        reclaim();
+        assert_eq!(values.live(), 1);
+        store();
+    }
 }
 
 /// `Tracked` notices a read after its drop and a second drop, and valgrind the rest.

@@ -77,6 +77,7 @@ fn arcs_are_compared_by_identity() {
     let (cell, garbage) = (Register::new(Arc::clone(&first)), Garbage::new());
     let guard = &Guard::new(&garbage);
     let found = cell.compare_exchange_under(Arc::clone(&twin), Arc::new(()), guard).unwrap_err();
+    let found = found.into_found();
     assert!(Arc::ptr_eq(&found, &first));
     assert!(cell.compare_exchange_under(found, Arc::clone(&twin), guard).is_ok());
     assert!(Arc::ptr_eq(&cell.load(), &twin));

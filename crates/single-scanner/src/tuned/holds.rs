@@ -72,6 +72,7 @@ impl Holds {
 
 impl Counts {
     /// Moves a hold from the row in `holder` to `row`.
+    #[inline]
     fn shift(&mut self, holder: &mut usize, row: usize) {
         let old = std::mem::replace(holder, row);
         if old == row {

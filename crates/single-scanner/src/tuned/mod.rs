@@ -147,6 +147,7 @@ impl<T: Value> MarkedBlocks<T> {
         for offset in ones(saved) {
             mark("used a saved value");
             let saved = values[offset].peek(guard).get().into();
+            // What this drops was peeked under the guard, and so is not the last of its `Arc`.
             view[offset] = saved.expect("a value is written before its flag");
         }
     }

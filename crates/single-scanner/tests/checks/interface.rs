@@ -9,6 +9,7 @@ use std::thread;
 use single_scanner::algorithm::{Algorithm, Rt, RtOpt, Tuned};
 use single_scanner::{CSnap, Error, Scanner, Snapshot, Writer};
 use testkit::alloc::measure;
+use testkit::{Tracked, Values};
 
 #[test]
 fn inline_values_allocate_nothing_after_set_up() {
@@ -80,8 +81,23 @@ fn a_lone_csnap_scan_allocates_only_its_result() {
     }
 }
 
-/// The scan leaves its stage open, and must not stay counted: later ones would all share their
-/// views with it.
+#[test]
+fn scan_into_lets_go_of_the_old_view_unpinned_and_with_no_allocation() {
+    testkit::needs_wide_cas!();
+    let (_alone, values) = (testkit::exclusive(), Values::default());
+    let fresh = || (0..70).map(|number| values.make(number)).collect::<Vec<Arc<Tracked>>>();
+    let cells = CSnap::new(fresh()).unwrap();
+    let allocations = [fresh(), fresh(), fresh()].map(|mut view| {
+        let before = values.dropped();
+        let ((), usage) = measure(|| cells.scan_into(&mut view));
+        assert_eq!(values.dropped() - before, 70);
+        usage.allocations
+    });
+    // Under ThreadSanitizer a pin allocates now and then.
+    assert!(allocations.contains(&0), "{allocations:?}");
+}
+
+/// The scan must not stay counted: later ones would all share their views with it.
 #[test]
 fn a_destructor_that_panics_in_scan_into_harms_no_later_scan() {
     struct Fuse(bool);

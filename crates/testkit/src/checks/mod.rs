@@ -12,7 +12,7 @@ mod stress;
 pub use bad_input::{bad_index, limits};
 pub use lifecycle::{churn, runtimes};
 pub use memory::memory;
-pub use ownership::{foreign_code, own_operations, pinned, reclaim_elsewhere};
+pub use ownership::{chains, foreign_code, own_operations, pinned, reclaim_elsewhere, unpinned};
 pub use panics::{drop_panics, panics};
 #[cfg(snapshot_model)]
 pub(crate) use reading::in_step;

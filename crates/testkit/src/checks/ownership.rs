@@ -1,5 +1,6 @@
 //! Who runs whose destructors.
 
+use std::cell::Cell;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, mpsc};
@@ -10,8 +11,8 @@ use prims::{Garbage, Guard};
 
 use crate::settings::exclusive;
 use crate::shape::Shape;
-use crate::subject::{Process, Subject};
-use crate::values::Values;
+use crate::subject::{Object, Process, Subject};
+use crate::values::{CARRIER, Values, beside_own_pin};
 
 /// The most values that one operation may drop from an object of three cells: a dozen or so retired
 /// items, each of which may be a record of all cells.
@@ -22,7 +23,7 @@ pub fn pinned<R>(work: impl FnOnce() -> R) -> R {
     let (register, garbage) = (Register::new(Arc::new(())), Garbage::new());
     let guard = Guard::new(&garbage);
     register.peek(&guard);
-    work()
+    beside_own_pin(work)
 }
 
 fn run(subject: &Subject, shape: Shape, processes: &mut [Process], rounds: usize) {
@@ -104,4 +105,66 @@ pub fn reclaim_elsewhere(subject: &Subject) {
         left - values.live()
     });
     assert_eq!(left, 0, "{subject:?} left values that only their own thread could drop");
+}
+
+/// No `Clone` or `Drop` runs under a pin, which the values assert. A `reclaim` after each operation
+/// makes whatever the next one lets go of the last of its `Arc`.
+pub fn unpinned(subject: &Subject) {
+    let _alone = exclusive();
+    let (shape, values) = (subject.shape(3, 2, 2), Values::default());
+    let (object, mut processes) = subject.open(shape, &values);
+    for (thread, op) in subject.turns(shape, 100) {
+        processes[thread].run(&op);
+        prims::reclaim();
+    }
+    drop((object, processes));
+    values.assert_all_dropped();
+}
+
+/// Makes a chain in which each object is owned by a value that the next has replaced. The stack
+/// must not grow with it as it is dropped, whether those values wait in lanes or are kept for scans.
+pub fn chains(subject: &Subject) {
+    struct Link(Option<Object>);
+
+    thread_local! {
+        /// How many links are being dropped, and the most that ever were.
+        static DEPTH: Cell<(u32, u32)> = const { Cell::new((0, 0)) };
+    }
+
+    impl Drop for Link {
+        fn drop(&mut self) {
+            let (now, most) = DEPTH.get();
+            DEPTH.set((now + 1, most.max(now + 1)));
+            self.0 = None;
+            DEPTH.set((now, DEPTH.get().1));
+        }
+    }
+
+    let (_alone, shape) = (exclusive(), subject.shape(2, 2, 1));
+    let extend = |last: Option<Object>, values: &Values| {
+        let (object, mut processes) = subject.open(shape, values);
+        values.carry(Some(Box::new(Link(last))));
+        for number in [CARRIER, 1] {
+            for op in subject.read_all(shape) {
+                processes[shape.writers].run(&op);
+            }
+            processes[0].run(&subject.store(0, 0, number));
+        }
+        Some(object)
+    };
+    for reclaim in [false, true] {
+        let all: Vec<_> = (0..100).map(|_| Values::default()).collect();
+        let last = pinned(|| all.iter().fold(None, extend));
+        if reclaim {
+            prims::reclaim();
+        }
+        drop(last);
+        for values in all.iter().rev() {
+            // Inline values carry nothing.
+            drop(values.carry(None));
+            values.assert_all_dropped();
+        }
+        let (_, most) = DEPTH.take();
+        assert!(most <= 32 || subject.drops_in_place, "{subject:?} nested {most} destructors");
+    }
 }

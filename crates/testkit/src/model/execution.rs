@@ -192,7 +192,7 @@ impl Checker for Recorder {
             if let Some(thread) = state.current {
                 state.threads[thread].cost.pins += 1;
             }
-            Some(state.reclaimer.pin())
+            Some(state.reclaimer.pin(state.current))
         })
     }
 
@@ -206,6 +206,10 @@ impl Checker for Recorder {
             free();
         }
         STATE.with_borrow_mut(|state| state.current = current);
+    }
+
+    fn is_pinned(&self) -> Option<bool> {
+        Some(STATE.with_borrow(|state| state.current.is_some_and(|t| state.reclaimer.is_pinned(t))))
     }
 
     fn retire(&self, free: Box<dyn FnOnce()>) {
@@ -296,9 +300,7 @@ impl Execution {
         unsafe { model::install(None) };
 
         let State { events, schedule, fault, .. } = STATE.take();
-        let live = self.values.live();
-        let fault =
-            fault.or_else(|| (live != 0).then(|| format!("{live} values were not dropped")));
+        let fault = fault.or_else(|| self.values.fault());
         let history = History::new(subject.spec(scenario.shape), events);
         let impossible = memory.is_some_and(|memory| memory.is_impossible());
         Outcome { history, schedule, fault, impossible }

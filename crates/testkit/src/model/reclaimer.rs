@@ -11,22 +11,26 @@ type Free = Box<dyn FnOnce()>;
 #[derive(Default)]
 pub(super) struct Reclaimer {
     next_ticket: u64,
-    /// The open pins, oldest first.
-    open: Vec<u64>,
+    /// The open pins, oldest first, each with its thread if that is inside an operation.
+    open: Vec<(u64, Option<usize>)>,
     /// Garbage, oldest first, each with the first ticket that cannot have seen it.
     retired: VecDeque<(u64, Free)>,
 }
 
 impl Reclaimer {
-    pub(super) fn pin(&mut self) -> u64 {
+    pub(super) fn pin(&mut self, thread: Option<usize>) -> u64 {
         let ticket = self.next_ticket;
         self.next_ticket += 1;
-        self.open.push(ticket);
+        self.open.push((ticket, thread));
         ticket
     }
 
     pub(super) fn unpin(&mut self, ticket: u64) {
-        self.open.retain(|&open| open != ticket);
+        self.open.retain(|&(open, _)| open != ticket);
+    }
+
+    pub(super) fn is_pinned(&self, thread: usize) -> bool {
+        self.open.iter().any(|&(_, holder)| holder == Some(thread))
     }
 
     pub(super) fn retire(&mut self, free: Free) {
@@ -35,7 +39,7 @@ impl Reclaimer {
 
     /// The next piece of garbage that no pin protects.
     pub(super) fn expired(&mut self) -> Option<Free> {
-        let oldest = self.open.first().copied().unwrap_or(u64::MAX);
+        let oldest = self.open.first().map_or(u64::MAX, |&(ticket, _)| ticket);
         self.retired.pop_front_if(|(safe_from, _)| *safe_from <= oldest).map(|(_, free)| free)
     }
 }

@@ -8,6 +8,7 @@ use prims::sync::Access;
 use prims::sync::model::{self, Checker};
 
 use crate::history::Cost;
+use crate::values::beside_own_pin;
 
 #[derive(Default)]
 struct State {
@@ -47,7 +48,7 @@ impl Checker for Counter {
         });
         if let Some((_, interruption)) = due {
             watch(false);
-            interruption();
+            beside_own_pin(interruption);
             watch(true);
         }
     }
