@@ -110,6 +110,66 @@ impl<T: Value, A: CSnapAlgorithm> CSnap<T, A> {
     }
 }
 
+impl<T: Send + Sync + 'static, A: CSnapAlgorithm> CSnap<Arc<T>, A> {
+    /// Lends the cell's value to `look`, and returns what that returns.
+    ///
+    /// It is a [`load`](Self::load) that leaves the `Arc`'s count alone, so threads that read the
+    /// same cell do not slow each other down. (Like any operation, it takes a count if it is the
+    /// first on its cell during a scan.) The value stays valid even if it is replaced meanwhile.
+    ///
+    /// **`look` runs pinned**, since the pin is what keeps the value alive. No value that is replaced
+    /// meanwhile, in any object, is dropped until it returns, and a destructor that one of its own
+    /// operations runs is pinned too. So keep it short, and use `load` for work that may block.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// struct Route {
+    ///     hops: u8,
+    /// }
+    ///
+    /// let routes = single_scanner::CSnap::new([Arc::new(Route { hops: 3 })])?;
+    /// assert_eq!(routes.peek(0, |route| route.hops), 3);
+    /// # Ok::<(), single_scanner::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range, or if `look` panics. The array stays usable.
+    #[inline]
+    #[track_caller]
+    pub fn peek<R>(&self, index: usize, look: impl FnOnce(&T) -> R) -> R {
+        self.apply(index, |cell, guard| look(cell.peek(guard).record()))
+    }
+}
+
+impl<T: Send + Sync + 'static, A: CSnapAlgorithm> CSnap<Option<Arc<T>>, A> {
+    /// Lends the cell's value, if it has one, to `look`. As with a plain `Arc`, it leaves the count
+    /// alone, and **`look` runs pinned**, so it should not block.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range, or if `look` panics. The array stays usable.
+    #[inline]
+    #[track_caller]
+    pub fn peek<R>(&self, index: usize, look: impl FnOnce(Option<&T>) -> R) -> R {
+        self.apply(index, |cell, guard| look(cell.peek(guard).record()))
+    }
+}
+
+/// The loan ends with the call:
+///
+/// ```
+/// let cells = single_scanner::CSnap::new([std::sync::Arc::new(1)]).unwrap();
+/// let _: i32 = cells.peek(0, |value| *value);
+/// ```
+/// ```compile_fail
+/// let cells = single_scanner::CSnap::new([std::sync::Arc::new(1)]).unwrap();
+/// let _: &i32 = cells.peek(0, |value| value);
+/// ```
+#[cfg(doctest)]
+struct Misuse;
+
 impl<T: Value, A: CSnapAlgorithm> Clone for CSnap<T, A> {
     fn clone(&self) -> Self {
         Self(Arc::clone(&self.0))

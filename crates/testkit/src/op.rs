@@ -6,6 +6,7 @@
 pub enum Op {
     Store(usize, u64),
     Load(usize),
+    Peek(usize),
     Swap(usize, u64),
     CompareExchange(usize, u64, u64),
     FetchAdd(usize, u64),

@@ -45,7 +45,7 @@ impl Spec {
                 self.cells[index] = self.cells[index].min(value);
                 Ret::Done
             }
-            Op::Load(index) => Ret::Value(self.cells[index]),
+            Op::Load(index) | Op::Peek(index) => Ret::Value(self.cells[index]),
             Op::Swap(index, value) => self.fetch(index, |_| value),
             Op::CompareExchange(index, current, new) => Ret::Exchanged(match self.cells[index] {
                 found if found == current => Ok(mem::replace(&mut self.cells[index], new)),

@@ -96,6 +96,8 @@ pub struct Subject {
     pub limits_writers: bool,
     /// Whether a scanner beyond the shape's is refused. True unless set.
     pub limits_scanners: bool,
+    /// Whether its writers also have `Peek`.
+    pub peeks: bool,
     /// Whether it needs a 128-bit compare-and-swap.
     pub wide_cas: bool,
     /// Whether its cells must start at zero.
@@ -145,6 +147,7 @@ impl Subject {
             max_scanners: usize::MAX,
             limits_writers: true,
             limits_scanners: true,
+            peeks: false,
             wide_cas: false,
             zeroed: false,
             flat_when_stalled: false,

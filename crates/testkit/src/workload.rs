@@ -66,6 +66,7 @@ impl Subject {
         };
         match rng.random_range(0..kinds) {
             0..3 => self.store(writer, cell, value),
+            4 if self.peeks => Op::Peek(cell),
             3..5 => Op::Load(cell),
             5 => Op::Swap(cell, value),
             6..8 => Op::CompareExchange(cell, recurring, value),

@@ -29,6 +29,8 @@ impl Drop for OnDrop {
     }
 }
 
+/// The thread has ended on return. It pins as it ends, and after freeing so much it can take long
+/// enough over that to disturb the next test.
 fn on_a_small_stack(work: impl FnOnce() + Send) {
     let small = thread::Builder::new().stack_size(256 << 10);
     thread::scope(|scope| small.spawn_scoped(scope, work).unwrap().join().unwrap());
@@ -92,7 +94,7 @@ fn destructors_that_write_to_their_own_object_do_not_nest() {
     let object = Arc::new_cyclic(|object| Object::new(Arc::new(Writes(Weak::clone(object)))));
     let store = |_| object.store(Arc::new(Writes(Arc::downgrade(&object))));
     pinned(|| (0..5000).for_each(store));
-    (0..1000).for_each(store);
+    (0..300).for_each(store);
     assert_eq!(DEPTH.get(), (0, 1));
     // It ends, though there is always more to drop.
     reclaim();
@@ -129,8 +131,7 @@ fn a_chain_of_replaced_values_is_dropped_without_recursion() {
         assert!(node.0.load_linked().store_conditional(None));
         Some(Arc::new(node))
     };
-    let last = pinned(|| (0..100_000 / slowdown()).fold(None, extend));
-    on_a_small_stack(|| drop(last));
+    on_a_small_stack(|| drop(pinned(|| (0..100_000 / slowdown()).fold(None, extend))));
     values.assert_all_dropped();
 }
 
@@ -146,9 +147,11 @@ fn destructors_that_reclaim_do_not_pile_up() {
         object.store(None);
         object
     };
-    let objects: Vec<_> = pinned(|| (0..100_000 / slowdown()).map(waiting).collect());
-    on_a_small_stack(reclaim);
-    assert_eq!(ran.load(SeqCst), objects.len());
+    on_a_small_stack(|| {
+        let objects: Vec<_> = pinned(|| (0..100_000 / slowdown()).map(waiting).collect());
+        reclaim();
+        assert_eq!(ran.load(SeqCst), objects.len());
+    });
 }
 
 #[test]

@@ -1,10 +1,14 @@
 //! This crate's algorithms, as the verification kit sees them.
 
+use std::any::Any;
+use std::sync::Arc;
+
+use prims::register::Register;
 use single_scanner::algorithm::{Algorithm, CSnapAlgorithm, Clearing, Rt, RtOpt, TOpt, Tuned};
 use single_scanner::{CSnap, Snapshot, Value, Writer};
 use testkit::{
-    History, Op, Reads, Ret, Role, Sample, Shape, Stall, Subject, Values, Writes, cell_op, handle,
-    object,
+    History, Op, Reads, Ret, Role, Sample, Shape, Stall, Subject, Tracked, Values, Writes, cell_op,
+    handle, object,
 };
 
 /// `write` and `scan` are the documented bounds; `scan` is given m and n.
@@ -94,20 +98,26 @@ fn joint<T: Sample + Value, A: CSnapAlgorithm>(
     scan: fn(u64) -> u64,
     paths: &[&'static str],
 ) -> Subject {
-    let bound =
-        move |shape: Shape, op: &Op| if *op == Op::Scan { scan(shape.cells as u64) } else { write };
+    let bound = move |shape: Shape, op: &Op| match op {
+        Op::Scan => scan(shape.cells as u64),
+        // One is the adapter's own.
+        Op::Peek(_) => write + 1,
+        _ => write,
+    };
     let build = move |shape, values: Values| {
         let cells = CSnap::with_algorithm(values.initial::<T>(shape), algorithm)?;
         Ok(object(move |_| {
             let (mut cells, values) = (cells.clone(), values.clone());
             Ok(handle(move |op| match op {
                 Op::Scan => Ret::view(&cells.scan()),
+                Op::Peek(index) => Ret::Value(peek::<A>(&cells, *index)),
                 _ => cell_op!(&mut cells, op, values, as CSnap<u64, A>),
             }))
         }))
     };
     let name = format!("{name}<{}>", T::NAME);
     Subject {
+        peeks: !T::INLINE,
         limits_writers: false,
         limits_scanners: false,
         flat_in_test: if T::INLINE { &[Stall::Read, Stall::Store] } else { &[] },
@@ -115,6 +125,19 @@ fn joint<T: Sample + Value, A: CSnapAlgorithm>(
         paths: [&["saved", "used a saved value"], paths].concat(),
         ..Subject::new(name, Writes::all::<T>(), Reads::Whole, bound, build)
     }
+}
+
+/// The closure takes a step before it reads, so that other threads can run during the loan.
+fn peek<A: CSnapAlgorithm>(cells: &dyn Any, index: usize) -> u64 {
+    let look = |value: Option<&Tracked>| {
+        Register::new(false).load();
+        value.map_or(0, Tracked::number)
+    };
+    if let Some(cells) = cells.downcast_ref::<CSnap<Arc<Tracked>, A>>() {
+        return cells.peek(index, |value| look(Some(value)));
+    }
+    let cells = cells.downcast_ref::<CSnap<Option<Arc<Tracked>>, A>>();
+    cells.expect("only pointers are lent").peek(index, look)
 }
 
 pub fn csnap<T: Sample + Value>() -> Subject {

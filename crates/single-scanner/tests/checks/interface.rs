@@ -120,6 +120,28 @@ fn a_destructor_that_panics_in_scan_into_harms_no_later_scan() {
     assert_eq!(measure(|| cells.scan_into(&mut view)).1.allocations, 0);
 }
 
+#[test]
+fn a_peek_touches_no_count_and_outlasts_a_store() {
+    testkit::needs_wide_cas!();
+    let _alone = testkit::exclusive();
+    let cells = CSnap::new([Arc::new(1)]).unwrap();
+    let first = Arc::downgrade(&cells.load(0));
+    let seen = cells.peek(0, |value| {
+        assert_eq!(first.strong_count(), 1);
+        cells.store(0, Arc::new(2));
+        single_scanner::reclaim();
+        (*value, first.strong_count())
+    });
+    assert_eq!(seen, (1, 1));
+    assert!(panic::catch_unwind(|| cells.peek(0, |_| panic!("the pin must end"))).is_err());
+    assert!(panic::catch_unwind(|| cells.peek(1, |_| ())).is_err());
+    single_scanner::reclaim();
+    assert_eq!(first.strong_count(), 0);
+
+    let optional = CSnap::new([None, Some(Arc::new(3))]).unwrap();
+    assert_eq!([0, 1].map(|index| optional.peek(index, |value| value == Some(&3))), [false, true]);
+}
+
 /// Scans copy whole blocks of 64 cells in one way, and the rest in another.
 #[test]
 fn scans_are_right_at_lengths_around_every_boundary() {

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use testkit::Op::{Load, Scan, Store};
+use testkit::Op::{Load, Peek, Scan, Store};
 use testkit::model::Go::{Finish, Ops, Steps, Until};
-use testkit::model::{script, shuttle_on, sleepers_in, sweep};
+use testkit::model::{loom_on, script, shuttle_on, sleepers_in, sweep};
 use testkit::{Op, Ret, Sample, Scenario, Shape, Subject, Tracked};
 
 use crate::adapter::{clearing, csnap, rt, rt_opt, t_opt, tuned};
@@ -62,6 +62,30 @@ fn a_load_saves_first() {
         let scripts = pairs(7, scan_steps(&subject, &race))
             .map(|(stored, scanned)| vec![Steps(0, stored), Steps(2, scanned), Finish(1)]);
         sweep(&subject, "a load beside a stalled store", &race, scripts);
+    }
+}
+
+fn lenders() -> [Subject; 2] {
+    [csnap::<Arc<Tracked>>(), clearing::<Arc<Tracked>>()]
+}
+
+/// As for a load.
+#[test]
+fn a_peek_saves_first() {
+    for subject in lenders() {
+        let writers: [&[Op]; 2] = [&[Store(0, 1)], &[Store(1, 2), Peek(0)]];
+        let race = Scenario::new(&subject, 2, &writers, &[&[Scan]]);
+        let scripts = pairs(7, scan_steps(&subject, &race))
+            .map(|(stored, scanned)| vec![Steps(0, stored), Steps(2, scanned), Finish(1)]);
+        sweep(&subject, "a peek beside a stalled store", &race, scripts);
+    }
+}
+
+#[test]
+fn a_peek_keeps_a_replaced_value_alive() {
+    for subject in lenders() {
+        let writers: [&[Op]; 2] = [&[Peek(0), Peek(0)], &[Store(0, 1), Store(0, 2)]];
+        loom_on(&subject, "peeks beside stores", &Scenario::new(&subject, 1, &writers, &[]), 2);
     }
 }
 
