@@ -1,8 +1,9 @@
-//! LL/SC and the handle slots through the model checkers.
+//! LL/SC, the handle slots and the reclaimer through the model checkers.
 #![cfg(snapshot_model)]
 
 mod adapter;
 mod orderings;
+mod reclaimer;
 
 use std::sync::Arc;
 

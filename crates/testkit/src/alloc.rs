@@ -70,6 +70,10 @@ unsafe impl GlobalAlloc for Counting {
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        #[cfg(snapshot_model)]
+        if crate::poison::keeps((memory, layout)) {
+            return;
+        }
         let usage = USAGE.get();
         USAGE.set(Usage { bytes: usage.bytes.saturating_sub_unsigned(layout.size()), ..usage });
         // SAFETY: the caller's contract is the same.

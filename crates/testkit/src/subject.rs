@@ -108,6 +108,9 @@ pub struct Subject {
     pub flat_in_test: &'static [Stall],
     /// Whether it keeps old values with no reclaimer, and so drops them as a `Vec` would.
     pub drops_in_place: bool,
+    /// Whether the models run the real reclaimer, and stand in only for crossbeam-epoch. Each of its
+    /// accesses, and each pin, is then a step.
+    pub real_reclaimer: bool,
     /// The marks that the shuttle runs must pass: its helping and recycling paths.
     pub paths: Vec<&'static str>,
     /// loom's preemption bound for three threads: 2 unless set. Two threads get one more, and so
@@ -153,6 +156,7 @@ impl Subject {
             flat_when_stalled: false,
             flat_in_test: &[],
             drops_in_place: false,
+            real_reclaimer: false,
             paths: Vec::new(),
             preemptions: 2,
             effort: 100,

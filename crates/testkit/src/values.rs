@@ -129,6 +129,8 @@ impl Sample for Arc<Tracked> {
         let known = interned.entry(number).or_default();
         known.upgrade().unwrap_or_else(|| {
             let fresh = Self::new(values.make(number));
+            #[cfg(snapshot_model)]
+            crate::poison::watch(Self::as_ptr(&fresh).addr());
             *known = Self::downgrade(&fresh);
             fresh
         })

@@ -56,6 +56,7 @@ pub(super) fn announce<W>(
 pub mod model {
     use std::any::Any;
     use std::cell::Cell;
+    use std::rc::Rc;
     use std::sync::atomic::Ordering;
 
     use super::Access;
@@ -119,7 +120,7 @@ pub mod model {
             &self,
             address: usize,
             per_thread: bool,
-            fresh: &dyn Fn() -> Box<dyn Any>,
+            fresh: &dyn Fn() -> Rc<dyn Any>,
         ) -> &'static dyn Any;
     }
 

@@ -14,12 +14,14 @@ use std::sync::atomic::Ordering;
 use std::thread;
 
 use prims::sync::Access;
-use prims::sync::model::{self, Checker};
+use prims::sync::model::{self, Checker, Simulation};
 
 use super::memory::Memory;
 use super::reclaimer::Reclaimer;
+use super::world::World;
 use crate::history::{Cost, Event, History};
 use crate::op::Op;
+use crate::poison;
 use crate::scenario::Scenario;
 use crate::shape::Shape;
 use crate::subject::{Process, Subject};
@@ -89,6 +91,8 @@ struct State {
     schedule: Vec<(usize, u64)>,
     fault: Option<String>,
     reclaimer: Reclaimer,
+    /// `None` unless the real reclaimer runs.
+    world: Option<World>,
     /// The handles of the threads that have finished.
     finished: Vec<(usize, Process)>,
 }
@@ -166,6 +170,10 @@ impl Checker for Recorder {
         order: Ordering,
         latest: &dyn Fn() -> u64,
     ) -> Option<u64> {
+        // A lane's flag is the one word of the reclaimer's that names its orderings.
+        if let Some(simulation) = self.simulation() {
+            simulation.touch(address);
+        }
         let (thread, memory) =
             STATE.with_borrow(|state| state.current.zip(state.memory.clone()))?;
         if thread::panicking() {
@@ -188,6 +196,9 @@ impl Checker for Recorder {
     }
 
     fn pin(&self) -> Option<u64> {
+        if self.simulation().is_some() {
+            self.step(Access::Update);
+        }
         STATE.with_borrow_mut(|state| {
             if let Some(thread) = state.current {
                 state.threads[thread].cost.pins += 1;
@@ -197,10 +208,11 @@ impl Checker for Recorder {
     }
 
     fn unpin(&self, ticket: u64) {
-        // Destructors are the reclaimer's work, not the operation's.
+        // Destructors are the reclaimer's work, not the operation's. But the end of a grace period
+        // must take steps, so that it can be delayed.
         let current = STATE.with_borrow_mut(|state| {
             state.reclaimer.unpin(ticket);
-            state.current.take()
+            if state.world.is_some() { state.current } else { state.current.take() }
         });
         while let Some(free) = STATE.with_borrow_mut(|state| state.reclaimer.expired()) {
             free();
@@ -215,6 +227,39 @@ impl Checker for Recorder {
     fn retire(&self, free: Box<dyn FnOnce()>) {
         STATE.with_borrow_mut(|state| state.reclaimer.retire(free));
     }
+
+    fn simulation(&self) -> Option<&'static dyn Simulation> {
+        STATE.with_borrow(|state| state.world.is_some()).then_some(&Self)
+    }
+}
+
+impl Simulation for Recorder {
+    fn touch(&self, address: usize) {
+        poison::watch(address);
+        if !with_world(|world| world.locked) {
+            self.step(Access::Update);
+        }
+        assert!(!poison::is_poisoned(address) || thread::panicking(), "a freed lane was used");
+    }
+
+    fn set_locked(&self, locked: bool) {
+        with_world(|world| world.locked = locked);
+    }
+
+    fn copy_of(
+        &self,
+        address: usize,
+        per_thread: bool,
+        fresh: &dyn Fn() -> Rc<dyn Any>,
+    ) -> &'static dyn Any {
+        let thread = current_thread().filter(|_| per_thread);
+        // SAFETY: `prims` uses a copy only during a call, and the world outlasts the execution's.
+        with_world(|world| unsafe { world.copy_of(address, thread, fresh) })
+    }
+}
+
+fn with_world<R>(work: impl FnOnce(&mut World) -> R) -> R {
+    STATE.with_borrow_mut(|state| work(state.world.as_mut().expect("the reclaimer is simulated")))
 }
 
 /// The model thread whose operation is running, for a closure that the algorithm calls.
@@ -243,6 +288,7 @@ impl Execution {
         let (subject, scenario) = &**model;
         let threads = scenario.shape.roles().map(|_| Progress::default()).collect();
         STATE.set(State { threads, ..State::default() });
+        STATE.with_borrow_mut(|state| state.world = subject.real_reclaimer.then(World::new));
         // SAFETY: `Reclaimer` frees only what no open pin precedes. The object is built here, used
         // by model threads of this OS thread, and dropped in `end`.
         unsafe { model::install(Some(&Recorder)) };

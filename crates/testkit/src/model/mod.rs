@@ -29,6 +29,7 @@ mod solo;
 mod stall;
 mod steps;
 mod tally;
+mod world;
 
 pub use execution::current_thread;
 pub use exhaustive::{loom, loom_on, try_loom, try_weak, weak_on};

@@ -3,6 +3,9 @@
 //! It frees garbage at the first moment that the epoch contract allows: as soon as every pin that
 //! was open at the retirement has ended. Code that relies on more than the contract finds its
 //! value dropped, or its address reused.
+//!
+//! As a rule the garbage is the values themselves, and this replaces the whole reclaimer. For a subject
+//! with `real_reclaimer` it is the closures that end grace periods, as it is for crossbeam-epoch.
 
 use std::collections::VecDeque;
 
