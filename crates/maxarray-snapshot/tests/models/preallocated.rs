@@ -25,7 +25,7 @@ fn sleepers() {
 
 #[test]
 fn a_frozen_thread_holds_nobody_up() {
-    let subject = preallocated::<Tracked>(4);
+    let subject = preallocated::<Tracked>(8);
     let writers = [0, 1, 2].map(|cell| [Store(cell, 1)]);
     let writers = writers.each_ref().map(|stores| &stores[..]);
     model::frozen_on(
