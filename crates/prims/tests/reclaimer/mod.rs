@@ -8,7 +8,7 @@ use std::sync::Arc;
 use prims::register::{Register, TaggedRegister, WideCas};
 use prims::{Garbage, Guard, reclaim};
 use testkit::Op::{Load, Other, Peek, Store, Swap};
-use testkit::model::Go::{Finish, Steps};
+use testkit::model::Go::{Finish, Ops, Steps};
 use testkit::model::{frozen_on, loom_on, shuttle_on, sweep};
 use testkit::{
     Op, Reads, Ret, Sample, Scenario, Shape, Subject, Tracked, Values, Writes, handle, object,
@@ -110,6 +110,19 @@ fn a_reader_outlasts_a_stalled_writer_or_reclaim() {
             two_stall(&format!("{first:?} stalls beside {third:?}"), &race, [40, 3]);
         }
     }
+}
+
+/// Thread 0 sees that all values of the second lane are due, and stalls before it takes them.
+#[test]
+fn a_lane_that_seemed_abandoned_may_be_in_use_again() {
+    let threads: [&[Op]; 3] = [&[Store(0, 1), Swap(0, 2)], &[Peek(0)], &[Store(0, 3), Store(0, 4)]];
+    let race = race(&threads).after(2, &[Store(0, 9)]);
+    let stalls = (0..12).flat_map(|held| (0..45).map(move |later| (held, later)));
+    // The first stall sends thread 2 to a lane of its own.
+    let scripts = stalls.map(|(held, later)| {
+        vec![Steps(0, held), Ops(2, 1), Steps(0, later), Steps(1, 2), Finish(2), Finish(0)]
+    });
+    sweep(&subject(), "a lane comes back into use", &race, scripts);
 }
 
 #[test]

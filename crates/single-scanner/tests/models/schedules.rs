@@ -65,6 +65,17 @@ fn a_load_saves_first() {
     }
 }
 
+/// The scanner has the last count of the first value, and the second scan puts a saved one there.
+#[test]
+fn the_last_view_is_let_go_of_unpinned() {
+    for subject in all() {
+        let race = Scenario::new(&subject, 1, &[&[Store(0, 3)]], &[&[Scan]]);
+        let race = race.after(0, &[Store(0, 1)]).after(1, &[Scan]).after(0, &[Store(0, 2)]);
+        let scripts = (0..scan_steps(&subject, &race)).map(|k| vec![Steps(1, k), Finish(0)]);
+        sweep(&subject, "a saved value displaces the last view", &race, scripts);
+    }
+}
+
 fn lenders() -> [Subject; 2] {
     [csnap::<Arc<Tracked>>(), clearing::<Arc<Tracked>>()]
 }
