@@ -1,16 +1,63 @@
 //! What the wait-free snapshot crates have in common, and the building blocks of their papers.
 //!
-//! To use a snapshot you do not need this crate: each re-exports the items that its signatures
-//! mention.
+//! To use a snapshot you do not need this crate, since each snapshot crate re-exports the items that
+//! its signatures mention.
 //!
-//! - [`Value`] is what a cell can hold: a number, a `bool`, an [`Inline`], an `Arc` or an
-//!   optional one.
-//! - [`Error`] is why an object or a handle could not be made.
+//! - [`Value`] is what a *cell*, one place in an array, can hold: a number, a `bool`, an [`Inline`],
+//!   an `Arc` or an optional one.
+//! - [`Error`] says why an object or a handle could not be made.
 //! - [`reclaim()`] drops replaced values now instead of later.
 //! - [`blocks`] has LL/SC, a clock, max registers and an active set, for algorithms of your own.
 //!
-//! The hidden items are what the algorithms are built from. They serve the sibling crates, which
-//! pin this crate's exact version, and are no stable interface.
+//! # Example
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use prims::blocks::LlSc;
+//!
+//! let first = Arc::new("first");
+//! let cell = LlSc::new(Arc::clone(&first))?;
+//! assert!(cell.load_linked().store_conditional(Arc::new("second")));
+//!
+//! // Another thread could have been about to clone the old value, so it may still be waiting.
+//! prims::reclaim();
+//! assert_eq!(Arc::strong_count(&first), 1);
+//! # Ok::<(), prims::Error>(())
+//! ```
+//!
+//! # How it works
+//!
+//! A cell is one atomic word. A number is stored in the word itself, and needs nothing more. An `Arc`
+//! is stored as its address, and the cell owns one count of it.
+//!
+//! A thread that reads an address needs a moment to take a count of its own, so a replaced `Arc`
+//! cannot be dropped at once. The reader *pins* first, which announces that it may be holding
+//! addresses. The writer *retires* the old value, which puts it in a queue of its object's. After a
+//! *grace period*, when every pin that was open at the time has ended, a later write to the same
+//! object drops it.
+//!
+//! # Guarantees
+//!
+//! These hold for the blocks, and for every snapshot crate that keeps values behind pointers.
+//!
+//! - **Each value is dropped once,** at the latest with its object. An object that is being written
+//!   keeps about 130 replaced values for each thread that writes it at once. It keeps them when it
+//!   falls idle too, until [`reclaim()`] is called.
+//! - **Pointers cost a pin, and sometimes an allocation.** Pinning and the allocator are not
+//!   wait-free, and are not safe in a signal handler or inside a global allocator. Each type says
+//!   which of its operations use them. A thread's first pin also registers a thread-local destructor,
+//!   which can wait for the dynamic loader's lock.
+//! - **A thread that stalls while pinned blocks nobody.** But no value that is replaced meanwhile, in
+//!   any object, comes due until it moves on.
+//! - **Your destructors never run pinned,** unless you run them from a closure that is documented to be
+//!   pinned. They may block, panic, use any snapshot and call `reclaim`. The stack that they need does
+//!   not grow with the number of values that wait.
+//! - **An operation runs few destructors.** It drops at most 8 more retired values than it retired,
+//!   plus as many as the destructors of the last one stored to the same object.
+//!
+//! The crate needs `std` and 64-bit atomics. Its hidden items are what the algorithms are built from.
+//! They serve the sibling crates, which depend on its exact version, and are no stable interface.
 
 #[cfg(not(target_has_atomic = "64"))]
 compile_error!("the snapshot crates need 64-bit atomics, which this target does not have");
