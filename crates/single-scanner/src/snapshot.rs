@@ -149,6 +149,41 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
     }
 }
 
+impl<T: Send + Sync + 'static, A: Algorithm> Writer<Arc<T>, A> {
+    /// Lends the cell's value to `look`, and returns what that returns.
+    ///
+    /// It is a [`load`](Self::load) that leaves the `Arc`'s count alone. **`look` runs pinned**, so it
+    /// should not block: see [`CSnap::peek`](crate::CSnap::peek).
+    ///
+    /// ```
+    /// let names = single_scanner::Snapshot::new([std::sync::Arc::new(String::from("elm"))], 1)?;
+    /// assert_eq!(names.writer()?.peek(0, |name| name.len()), 3);
+    /// # Ok::<(), single_scanner::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range, or if `look` panics. The writer stays usable.
+    #[inline]
+    #[track_caller]
+    pub fn peek<R>(&mut self, index: usize, look: impl FnOnce(&T) -> R) -> R {
+        self.apply(index, |cell, guard| look(cell.peek(guard).record()))
+    }
+}
+
+impl<T: Send + Sync + 'static, A: Algorithm> Writer<Option<Arc<T>>, A> {
+    /// As `peek` of a plain `Arc`, for a cell that may have no value. **`look` runs pinned.**
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range, or if `look` panics. The writer stays usable.
+    #[inline]
+    #[track_caller]
+    pub fn peek<R>(&mut self, index: usize, look: impl FnOnce(Option<&T>) -> R) -> R {
+        self.apply(index, |cell, guard| look(cell.peek(guard).record()))
+    }
+}
+
 /// Reads all cells of a [`Snapshot`] at once, into a buffer that it owns.
 ///
 /// It can move between threads, and keeps the array alive. It keeps the `Arc`s of its last view

@@ -21,6 +21,8 @@ fn snapshot<T: Sample + Value, A: Algorithm>(
 ) -> Subject {
     let bound = move |shape: Shape, op: &Op| match op {
         Op::Scan => scan(shape.cells as u64, shape.writers as u64),
+        // One is the adapter's own.
+        Op::Peek(_) => write + 1,
         _ => write,
     };
     let build = move |shape: Shape, values: Values| {
@@ -28,7 +30,10 @@ fn snapshot<T: Sample + Value, A: Algorithm>(
         Ok(object(move |role| match role {
             Role::Writer(_) => {
                 let (mut writer, values) = (cells.writer()?, values.clone());
-                Ok(handle(move |op| cell_op!(&mut writer, op, values, as Writer<u64, A>)))
+                Ok(handle(move |op| match op {
+                    Op::Peek(index) => Ret::Value(peek::<A>(&mut writer, *index)),
+                    _ => cell_op!(&mut writer, op, values, as Writer<u64, A>),
+                }))
             }
             Role::Scanner(_) => {
                 let mut scanner = cells.scanner()?;
@@ -62,7 +67,8 @@ pub fn tuned<T: Sample + Value>() -> Subject {
 
 /// Stores and scans take only read and write steps. Any other operation adds its own to the cell.
 fn by_reads_and_writes(history: &History) -> Result<(), String> {
-    let allowed = |op: &Op| u64::from(!matches!(op, Op::Store(..) | Op::Load(_) | Op::Scan));
+    let allowed =
+        |op: &Op| u64::from(!matches!(op, Op::Store(..) | Op::Load(_) | Op::Peek(_) | Op::Scan));
     match history.events.iter().find(|e| e.op != Op::Reopen && e.cost.updates > allowed(&e.op)) {
         Some(event) => Err(format!("{:?} took a read-modify-write step too many", event.op)),
         None => Ok(()),
@@ -110,7 +116,7 @@ fn joint<T: Sample + Value, A: CSnapAlgorithm>(
             let (mut cells, values) = (cells.clone(), values.clone());
             Ok(handle(move |op| match op {
                 Op::Scan => Ret::view(&cells.scan()),
-                Op::Peek(index) => Ret::Value(peek::<A>(&cells, *index)),
+                Op::Peek(index) => Ret::Value(peek_joint::<A>(&cells, *index)),
                 _ => cell_op!(&mut cells, op, values, as CSnap<u64, A>),
             }))
         }))
@@ -127,17 +133,31 @@ fn joint<T: Sample + Value, A: CSnapAlgorithm>(
     }
 }
 
-/// The closure takes a step before it reads, so that other threads can run during the loan.
-fn peek<A: CSnapAlgorithm>(cells: &dyn Any, index: usize) -> u64 {
-    let look = |value: Option<&Tracked>| {
-        Register::new(false).load();
-        value.map_or(0, Tracked::number)
-    };
+/// Takes a step before it reads, so that other threads can run during the loan.
+fn look(value: Option<&Tracked>) -> u64 {
+    Register::new(false).load();
+    value.map_or(0, Tracked::number)
+}
+
+fn peek<A: Algorithm>(writer: &mut dyn Any, index: usize) -> u64 {
+    if let Some(writer) = writer.downcast_mut::<Writer<Arc<Tracked>, A>>() {
+        return writer.peek(index, |value| look(Some(value)));
+    }
+    let writer = writer.downcast_mut::<Writer<Option<Arc<Tracked>>, A>>();
+    writer.expect("only pointers are lent").peek(index, look)
+}
+
+fn peek_joint<A: CSnapAlgorithm>(cells: &dyn Any, index: usize) -> u64 {
     if let Some(cells) = cells.downcast_ref::<CSnap<Arc<Tracked>, A>>() {
         return cells.peek(index, |value| look(Some(value)));
     }
     let cells = cells.downcast_ref::<CSnap<Option<Arc<Tracked>>, A>>();
     cells.expect("only pointers are lent").peek(index, look)
+}
+
+/// `subject`, with peeks among its writers' loads.
+pub fn peeking(subject: Subject) -> Subject {
+    Subject { name: format!("{}, peeking", subject.name), peeks: true, ..subject }
 }
 
 pub fn csnap<T: Sample + Value>() -> Subject {

@@ -287,3 +287,16 @@ fn another_librarys_destructors_can_store_without_nesting() {
     thread::scope(|scope| small_stack.spawn_scoped(scope, flush).unwrap().join().unwrap());
     assert_eq!((Arc::strong_count(&left), *cells.load(0)), (1, 1));
 }
+
+#[test]
+fn a_writer_peeks_without_touching_a_count() {
+    let _alone = testkit::exclusive();
+    let value = Arc::new(3);
+    let cells = Snapshot::new([None, Some(Arc::clone(&value))], 1).unwrap();
+    let mut writer = cells.writer().unwrap();
+    // The first operation may save the cell, which takes a count.
+    drop(writer.load(1));
+    let count = Arc::strong_count(&value);
+    let look = |lent: Option<&i32>| (lent.copied(), Arc::strong_count(&value));
+    assert_eq!([0, 1].map(|index| writer.peek(index, look)), [(None, count), (Some(3), count)]);
+}

@@ -9,6 +9,7 @@ for_each_subject!(testkit::checks);
 
 testkit::suite!(checks, tuned_f64, adapter::tuned::<f64>(), sequential);
 testkit::suite!(checks, csnap_f64, adapter::csnap::<f64>(), sequential);
+testkit::suite!(checks, peeks, adapter::peeking(adapter::tuned::<Shared>()), sequential histories);
 
 type Plain = single_scanner::Inline<testkit::NeverCloned>;
 testkit::suite!(checks, tuned_inline, adapter::tuned::<Plain>(), sequential);

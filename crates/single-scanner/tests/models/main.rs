@@ -10,6 +10,9 @@ mod stages;
 
 for_each_subject!(testkit::models);
 
+testkit::suite!(model, tuned_peeks, adapter::peeking(adapter::tuned::<Shared>()), shuttle);
+testkit::suite!(model, rt_peeks, adapter::peeking(adapter::rt::<Shared>()), shuttle);
+
 // A stored `None` has the bits of a blank spare.
 type Optional = Option<Shared>;
 testkit::suite!(model, tuned_option, adapter::tuned::<Optional>(), nones);
