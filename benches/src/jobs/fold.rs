@@ -13,7 +13,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::job::{Contender, Goal, Job, JobTarget, per_call};
 use crate::results::{Metric, Sample};
-use crate::subject::{Role, largest};
+use crate::subject::Role;
 use crate::subjects::{BARE, FUNCTION, RW_LOCK};
 use crate::threaded::rates;
 
@@ -36,8 +36,9 @@ impl Combine for Max {
         combine::Max(first, second)
     }
 
+    /// Over references: a fold over the numbers becomes vector code that takes twice as long.
     fn all(cells: &[u64]) -> u64 {
-        largest(cells)
+        cells.iter().max().map_or(0, |&largest| largest)
     }
 }
 
