@@ -23,13 +23,15 @@ const ALLOWED: &[&str] = &[
     "unicode-ident",
 ];
 
-/// What prometheus-snapshot may bring as well: a sibling, and prometheus-client with all it needs.
+/// What prometheus-snapshot may bring as well: a sibling, a hasher, and prometheus-client with all
+/// it needs.
 const FOR_PROMETHEUS: &[&str] = &[
     "counter-snapshot",
     "prometheus-client",
     "prometheus-client-derive-encode",
     "cfg-if",
     "dtoa",
+    "foldhash",
     "itoa",
     "libc",
     "lock_api",
@@ -39,6 +41,19 @@ const FOR_PROMETHEUS: &[&str] = &[
     "smallvec",
     "windows-link",
 ];
+
+/// A README's sample, with the features that it needs and the crates that those bring.
+struct Sample {
+    /// Its place among the README's blocks of Rust.
+    number: usize,
+    features: &'static [&'static str],
+    brings: &'static [&'static str],
+}
+
+const FIRST: Sample = Sample { number: 0, features: &[], brings: &[] };
+
+const RECORDER: Sample =
+    Sample { number: 1, features: &["metrics"], brings: &["metrics", "rapidhash", "rustversion"] };
 
 /// The crates of ours that `name` is built on.
 fn foundations(name: &str) -> &'static [&'static str] {
@@ -61,12 +76,21 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
         user.unpack(&crates)?;
         user.commit()?;
         for name in &crates {
-            let folder = |name| format!("{{ path = '../{name}-{VERSION}' }}");
-            let patches = foundations(name).iter().map(|&it| format!("{it} = {}", folder(it)));
-            let patch = format!("[patch.crates-io]\n{}", patches.collect::<Vec<_>>().join("\n"));
-            user.try_out(name, "the packaged files", &format!("{}\n{patch}", folder(name)))?;
-            let url = file_url(&user.home.join("git"));
-            user.try_out(name, "a git URL", &format!("{{ git = '{url}' }}"))?;
+            let folder = |name| format!("path = '../{name}-{VERSION}'");
+            let patches =
+                foundations(name).iter().map(|&it| format!("{it} = {{ {} }}\n", folder(it)));
+            let files = Source {
+                name: "the packaged files",
+                location: folder(name),
+                patches: patches.collect(),
+            };
+            user.try_out(name, &FIRST, &files)?;
+            if name == "prometheus-snapshot" {
+                user.try_out(name, &RECORDER, &files)?;
+            }
+            let location = format!("git = '{}'", file_url(&user.home.join("git")));
+            let git = Source { name: "a git URL", location, patches: String::new() };
+            user.try_out(name, &FIRST, &git)?;
             misuse::check(name, |program| user.refusal(program))?;
         }
         anyhow::Ok(())
@@ -75,15 +99,23 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// The first block of Rust in a page, whichever line endings it has.
-fn first_sample(page: &str) -> Option<String> {
+/// A block of Rust in a page, counted from 0, whichever line endings it has.
+fn nth_sample(page: &str, number: usize) -> Option<String> {
     let mut lines = page.lines();
-    lines.find(|&line| line == "```rust")?;
+    lines.by_ref().filter(|&line| line == "```rust").nth(number)?;
     Some(lines.take_while(|&line| line != "```").collect::<Vec<_>>().join("\n"))
 }
 
 fn file_url(path: &Path) -> String {
     format!("file:///{}", path.display().to_string().replace('\\', "/").trim_start_matches('/'))
+}
+
+/// Where a user gets a crate from, in the words of a manifest.
+struct Source {
+    name: &'static str,
+    location: String,
+    /// The lines of `[patch.crates-io]`.
+    patches: String,
 }
 
 /// Somebody outside the checkout.
@@ -114,8 +146,8 @@ impl User<'_> {
             ensure!(package.join("README.md").exists(), "the package of {name} has no README.md");
             // Each crate has copies, since some checkouts turn a link into a file that holds its path.
             for licence in ["LICENSE-MIT", "LICENSE-APACHE"] {
-                let packaged = self.shell.read_file(package.join(licence))?;
-                let whole = packaged.lines().eq(self.workspace.shell.read_file(licence)?.lines());
+                let copy = self.shell.read_file(package.join(licence))?;
+                let whole = copy.lines().eq(self.workspace.shell.read_file(licence)?.lines());
                 ensure!(whole, "{licence} in the package of {name} differs from the project's");
             }
         }
@@ -135,17 +167,22 @@ impl User<'_> {
         Ok(())
     }
 
-    /// Runs the sample in the crate's README, with the crate from `source` as its only dependency.
-    fn try_out(&self, name: &str, from: &str, source: &str) -> Result<()> {
-        eprintln!("{name}, from {from}");
+    /// Runs a sample in the crate's README, with the crate as its only dependency.
+    fn try_out(&self, name: &str, sample: &Sample, source: &Source) -> Result<()> {
+        let (&Sample { number, features, brings }, Source { location, patches, .. }) =
+            (sample, source);
+        eprintln!("{name}, from {}, with the features {features:?}", source.name);
         let Self { workspace, shell, home } = self;
         let readme = shell.read_file(home.join(format!("{name}-{VERSION}/README.md")))?;
-        let sample =
-            first_sample(&readme).with_context(|| format!("the README of {name} has no sample"))?;
+        let program = nth_sample(&readme, number)
+            .with_context(|| format!("the README of {name} lacks a sample"))?;
         let project = home.join("user");
-        let manifest = "[package]\nname = 'user'\nedition = '2024'\n[workspace]\n[dependencies]";
-        shell.write_file(project.join("Cargo.toml"), format!("{manifest}\n{name} = {source}\n"))?;
-        shell.write_file(project.join("src/main.rs"), sample)?;
+        let manifest = format!(
+            "[package]\nname = 'user'\nedition = '2024'\n[workspace]\n[patch.crates-io]\n{patches}\
+             [dependencies]\n{name} = {{ {location}, features = {features:?} }}\n"
+        );
+        shell.write_file(project.join("Cargo.toml"), manifest)?;
+        shell.write_file(project.join("src/main.rs"), program)?;
         // The same versions as ours, so that the check does not hang on what was published today.
         shell.copy_file(workspace.root.join("Cargo.lock"), project.join("Cargo.lock"))?;
 
@@ -155,6 +192,7 @@ impl User<'_> {
         for line in cmd!(shell, "cargo tree --quiet --prefix none").read()?.lines() {
             let used = line.split(' ').next().unwrap_or_default();
             let expected = ALLOWED.contains(&used)
+                || brings.contains(&used)
                 || [name, "user"].contains(&used)
                 || name == "prometheus-snapshot" && FOR_PROMETHEUS.contains(&used);
             ensure!(expected, "{name} brings `{used}` into a user's build");
@@ -179,9 +217,10 @@ mod tests {
     #[test]
     fn a_sample_is_found_with_either_line_ending() {
         let page = "Text\n```sh\nls\n```\n```rust\na\nb\n```\n```rust\nc\n```\n";
-        assert_eq!(first_sample(page).unwrap(), "a\nb");
-        assert_eq!(first_sample(&page.replace('\n', "\r\n")).unwrap(), "a\nb");
-        assert_eq!(first_sample("```sh\nls\n```\n"), None);
+        assert_eq!(nth_sample(page, 0).unwrap(), "a\nb");
+        assert_eq!(nth_sample(&page.replace('\n', "\r\n"), 0).unwrap(), "a\nb");
+        assert_eq!(nth_sample(page, 1).unwrap(), "c");
+        assert_eq!(nth_sample(page, 2), None);
     }
 
     #[test]

@@ -48,8 +48,18 @@ pub fn run(workspace: &Workspace, args: &Args) -> Result<()> {
     stage("rustfmt", || workspace.cargo("fmt", &packages).arg("--check").run())?;
     stage("type check and clippy", || clippy().run())?;
     stage("clippy, model build", || clippy().arg(MODEL_FLAG).run())?;
-    let docs = workspace.cargo("doc", &packages).env("RUSTDOCFLAGS", "--deny warnings");
-    stage("rustdoc", || docs.arg("--no-deps").run())?;
+    let docs = |packages| {
+        workspace.cargo("doc", packages).env("RUSTDOCFLAGS", "--deny warnings").arg("--no-deps")
+    };
+    stage("rustdoc", || docs(&packages).arg("--all-features").run())?;
+    // Its tests turn its feature on, so all other stages but the packaging check have that.
+    let optional = ["prometheus-snapshot".to_owned()];
+    if crates.contains(&optional[0]) {
+        stage("clippy and rustdoc, without features", || {
+            workspace.cargo("clippy", &optional).args(["--", "--deny=warnings"]).run()?;
+            docs(&optional).run()
+        })?;
+    }
     stage("tests", || tests(&packages).run())?;
     let filter = args.filter.clone();
     if !workspace.algorithms(filter.as_deref())?.is_empty() {

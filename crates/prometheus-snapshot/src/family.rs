@@ -1,41 +1,37 @@
 //! Metrics of one name, told apart by their labels.
-//!
-//! # Invariants
-//!
-//! - A metric is in `series` before any caller can get it. So a scrape that lists the series after
-//!   its scan finds every one that a batch in the cut has changed.
-//! - No two entries of `series` are the same series to Prometheus, which would drop one.
 
-use std::convert::Infallible;
 use std::fmt;
 use std::hash::Hash;
-use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 
-use prims::sync::Ordered;
-use prometheus_client::encoding::{EncodeLabelSet, MetricEncoder};
+use prometheus_client::encoding::EncodeLabelSet;
 use prometheus_client::metrics::MetricType;
 
 use crate::error::Error;
 use crate::labels::Labels;
-use crate::map::Map;
-use crate::scrape::{Cut, Source};
-
-const DEFAULT_MAX_SERIES: u64 = 10_000;
+use crate::series::SeriesMap;
 
 /// A metric `M` for each label set `S` that is asked for. Clones are the same family.
 ///
-/// [`Metrics::counter_family`](crate::Metrics::counter_family) and its like make one. `S` is any of
-/// prometheus-client's label sets: a struct that derives `EncodeLabelSet`, or an array or a `Vec` of
-/// pairs. Label values may hold any text. Sets that differ only in their order, or in labels with
-/// empty values, share a series, since Prometheus cannot tell them apart.
+/// [`Metrics::counter_family`](crate::Metrics::counter_family) and its like make one. Unlike
+/// prometheus-client's `Family`, it looks a series up with no lock, checks the names of labels, and
+/// limits its series. It cannot remove one.
+///
+/// `S` is any of prometheus-client's label sets: a struct that derives `EncodeLabelSet`, or an array
+/// or a `Vec` of pairs. Label values may hold any text. Sets that differ only in their order, or in
+/// labels with empty values, share a series, since Prometheus cannot tell them apart.
 ///
 /// # The limit
 ///
-/// Series are never removed, so a family takes at most 10,000 label sets unless you
-/// [say otherwise](Self::set_max_series). All later ones share one further series, so totals over the
-/// family stay right. It has the label names of the family's first series (or the name `series`),
-/// each with the value `__overflow__`. Label sets with a bad name share another, `__invalid__`.
+/// A family makes at most 10,000 series unless you [say otherwise](Self::set_max_series). All later
+/// label sets share one further series, so totals over the family stay right. It has the label names
+/// of the family's first series (or the name `series`), each with the value `__overflow__`. Label
+/// sets with a bad name share another, whose values are `__invalid__`.
+///
+/// Such a label set is not remembered, so a flood of them uses up no memory. Each use of one encodes
+/// it again, which allocates but takes no lock. The same holds for other spellings of a series, such
+/// as its labels in another order, once the family remembers as many of those as its limit.
 ///
 /// ```
 /// # use prometheus_client::{encoding::text::encode, registry::Registry};
@@ -53,31 +49,9 @@ const DEFAULT_MAX_SERIES: u64 = 10_000;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[doc(alias = "CounterVec", alias = "GaugeVec", alias = "HistogramVec")]
-pub struct Family<S, M>(Arc<Shared<S, M>>);
-
-struct Shared<S, M> {
+pub struct Family<S, M> {
     kind: MetricType,
-    make: Box<dyn Fn() -> Result<M, Error> + Send + Sync>,
-    /// The most entries in `known`.
-    limit: Ordered<u64>,
-    /// What look-ups read.
-    known: Map<S, M>,
-    /// What scrapes read.
-    series: Map<Labels, M>,
-    /// Held to insert in either map.
-    growing: Mutex<()>,
-    overflow: Spill<M>,
-    invalid: Spill<M>,
-}
-
-/// The series for label sets that cannot have their own.
-struct Spill<M> {
-    /// The value of each of its labels.
-    value: &'static str,
-    /// Made in advance, so that spilling cannot fail.
-    spare: M,
-    /// Its metric, once that is in `series`.
-    shown: OnceLock<M>,
+    series: Arc<SeriesMap<S, M>>,
 }
 
 impl<S, M> Family<S, M>
@@ -85,21 +59,8 @@ where
     S: EncodeLabelSet + Clone + Hash + Eq + Send + Sync + 'static,
     M: Clone + Send + Sync,
 {
-    pub(crate) fn new(
-        kind: MetricType,
-        make: impl Fn() -> Result<M, Error> + Send + Sync + 'static,
-    ) -> Result<Self, Error> {
-        let spill = |value| make().map(|spare| Spill { value, spare, shown: OnceLock::new() });
-        Ok(Self(Arc::new(Shared {
-            kind,
-            limit: Ordered::new(DEFAULT_MAX_SERIES),
-            known: Map::new(),
-            series: Map::new(),
-            growing: Mutex::new(()),
-            overflow: spill("__overflow__")?,
-            invalid: spill("__invalid__")?,
-            make: Box::new(make),
-        })))
+    pub(crate) fn new(kind: MetricType, series: Arc<SeriesMap<S, M>>) -> Self {
+        Self { kind, series }
     }
 
     /// The metric with these labels, which is made if there is none. If it cannot be, this returns
@@ -110,7 +71,7 @@ where
     /// keep it as long as you like, or clone it.
     #[inline]
     pub fn get_or_create(&self, label_set: &S) -> &M {
-        self.try_get_or_create(label_set).unwrap_or_else(|error| self.spill(&error))
+        self.get(label_set).unwrap_or_else(|| self.create_or_spill(label_set))
     }
 
     /// As [`get_or_create`](Self::get_or_create), but says why a metric cannot be made.
@@ -123,95 +84,55 @@ where
         self.get(label_set).map_or_else(|| self.create(label_set), Ok)
     }
 
-    /// The metric that was made for this label set, if any.
+    /// The metric of this label set, if the family [remembers](Self#the-limit) it.
     ///
-    /// It is wait-free, and writes and allocates nothing. It hashes the label set, and visits about
-    /// log₈ n of the family's n entries.
+    /// It is wait-free, and writes and allocates nothing. It usually hashes the label set once and
+    /// compares it once. Label sets that were crafted to collide cost about 20 comparisons, and a
+    /// second hash by the standard library's hasher.
     #[inline]
     pub fn get(&self, label_set: &S) -> Option<&M> {
-        self.0.known.get(label_set)
+        self.series.get(label_set)
     }
 
-    /// How many label sets the family takes. It starts at 10,000.
+    /// How many series the family makes at most. It starts at 10,000.
     #[must_use]
-    #[expect(clippy::cast_possible_truncation, reason = "it was a `usize`")]
     pub fn max_series(&self) -> usize {
-        self.0.limit.load(SeqCst) as usize
+        self.series.limit()
     }
 
-    /// Changes how many label sets the family takes. Those that it has stay, and so does what was
-    /// counted [past the limit](Self#the-limit).
+    /// Changes how many series the family makes at most. Those that it has stay, and so does what
+    /// was counted [past the limit](Self#the-limit).
     #[doc(alias = "cardinality", alias = "limit")]
     pub fn set_max_series(&self, limit: usize) {
-        self.0.limit.store(limit as u64, SeqCst);
+        self.series.set_limit(limit);
+    }
+
+    #[cold]
+    fn create_or_spill(&self, label_set: &S) -> &M {
+        self.create(label_set).unwrap_or_else(|error| self.series.spill(&error))
     }
 
     #[cold]
     fn create(&self, label_set: &S) -> Result<&M, Error> {
-        let Shared { kind, make, known, series, .. } = &*self.0;
-        // A flood of label sets past the limit takes no lock. The last place may have just gone to
-        // this very one.
-        if let Err(full) = self.check_room() {
-            return self.get(label_set).ok_or(full);
-        }
-        let (key, labels) = (label_set.clone(), Labels::of(label_set.clone(), *kind)?);
-        let _growing = self.lock();
-        known.get_or_insert(key, || {
-            self.check_room()?;
-            series.get_or_insert(labels, make).cloned()
-        })
-    }
-
-    fn check_room(&self) -> Result<(), Error> {
-        let limit = self.max_series();
-        if self.0.known.len() < limit { Ok(()) } else { Err(Error::TooManySeries { limit }) }
-    }
-
-    #[cold]
-    fn spill(&self, error: &Error) -> &M {
-        let Shared { series, overflow, invalid, .. } = &*self.0;
-        let spill = if matches!(error, Error::InvalidLabel { .. }) { invalid } else { overflow };
-        spill.shown.get_or_init(|| {
-            let _growing = self.lock();
-            let labels = Labels::all(series.iter().next().map(|(first, _)| first), spill.value);
-            // A caller may have used these very labels, and then that series is the one.
-            let spare = || Ok::<_, Infallible>(spill.spare.clone());
-            let Ok(metric) = series.get_or_insert(labels, spare);
-            metric.clone()
-        })
-    }
-
-    fn lock(&self) -> MutexGuard<'_, ()> {
-        // A label set's `Hash` or `Eq` can only panic before a map is changed.
-        self.0.growing.lock().unwrap_or_else(PoisonError::into_inner)
+        // One clone is first lent to an encoder, which takes nothing borrowed, and then kept.
+        let key = Arc::new(label_set.clone());
+        let labels = Labels::of(Arc::clone(&key), self.kind)?;
+        self.series.create(Arc::unwrap_or_clone(key), labels)
     }
 }
 
-impl<S: Send + Sync + 'static, M: Source> Source for Family<S, M> {
-    fn metric_type() -> MetricType {
-        M::metric_type()
-    }
-
-    fn is_empty(&self) -> bool {
-        self.0.series.len() == 0
-    }
-
-    fn encode(&self, cut: &mut Cut<'_>, mut encoder: MetricEncoder<'_>) -> fmt::Result {
-        let mut series = self.0.series.iter();
-        series.try_for_each(|(labels, metric)| {
-            metric.encode(cut, encoder.encode_family(labels.pairs())?)
-        })
-    }
-}
+// A label set's own code can only panic while the family is whole.
+impl<S, M> UnwindSafe for Family<S, M> {}
+impl<S, M> RefUnwindSafe for Family<S, M> {}
 
 impl<S, M> Clone for Family<S, M> {
     fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
+        Self { kind: self.kind, series: Arc::clone(&self.series) }
     }
 }
 
 impl<S, M> fmt::Debug for Family<S, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Family").field("type", &self.0.kind).finish_non_exhaustive()
+        f.debug_struct("Family").field("type", &self.kind).finish_non_exhaustive()
     }
 }

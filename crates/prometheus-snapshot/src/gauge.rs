@@ -1,99 +1,136 @@
-//! Numbers that go up and down.
+//! Numbers that are set, and go up and down.
 
 use std::fmt;
 
-use counter_snapshot::{Counter, Snapshot};
-use prometheus_client::encoding::MetricEncoder;
-use prometheus_client::metrics::MetricType;
+use counter_snapshot::{Moment, Snapshot};
+use prometheus_client::encoding::{EncodeMetric, MetricEncoder};
+use prometheus_client::metrics::{MetricType, TypedMetric};
 
 use crate::change::Change;
 use crate::error::Error;
-use crate::scrape::{Cut, Source};
+use crate::number::Number;
+use crate::scrape::Store;
+use crate::series_cell::SeriesCell;
+use crate::source::{Metric, Source};
 
-/// An `i64` that goes up and down, and wraps. Clones are the same gauge.
+/// An `i64`, a `u64` or an `f64` that is set, and goes up and down. Clones are the same gauge.
 ///
-/// [`Metrics::gauge`](crate::Metrics::gauge) makes one. An update is wait-free, but for what
-/// [a thread's first ones](crate#what-waits-or-allocates) allocate.
-///
-/// # There is no `set`
-///
-/// A gauge that is set from several threads cannot join the cut. Additions give the same total in
-/// any order, so each thread keeps its own. Sets do not, and the threads would have to agree on
-/// which came last.
-///
-/// Use prometheus-client's gauge for that, in the same registry. A scrape reads it at a moment of
-/// its own, a little before or after the cut.
+/// It starts at zero, and integers wrap. [`default`](Self::default) makes one for
+/// prometheus-client's `Registry` or `Family`. [`Metrics::gauge`](crate::Metrics::gauge) makes one
+/// that has a name. An update is wait-free, apart from what
+/// [a thread's first updates](crate#guarantees) allocate.
 ///
 /// ```
-/// use prometheus_client::metrics::gauge::Gauge;
-/// use prometheus_client::{encoding::text::encode, registry::Registry};
-/// use prometheus_snapshot::Metrics;
+/// use prometheus_snapshot::{Gauge, Metrics};
 ///
-/// let (metrics, mut registry) = (Metrics::new(), Registry::default());
-/// registry.register_collector(Box::new(metrics.clone()));
-///
-/// let queued = metrics.gauge("queued", "Jobs waiting.")?;
-/// let celsius: Gauge = Gauge::default();
-/// registry.register("celsius", "The latest reading", celsius.clone());
-///
-/// queued.inc();
-/// celsius.set(21);
-///
-/// let mut page = String::new();
-/// encode(&mut page, &registry)?;
-/// assert!(page.contains("\nqueued 1\n") && page.contains("\ncelsius 21\n"));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// let (used, free): (Gauge, Gauge) = Default::default();
+/// Metrics::global().apply(&[used.setting(3), free.setting(5)]); // A scrape shows both or neither.
+/// used.inc();
+/// assert_eq!((used.get(), free.get()), (4, 5));
 /// ```
+///
+/// # A set that races an addition
+///
+/// If a set and an addition overlap in time, either may count as the first, and each gauge settles
+/// that for itself. So when one batch sets two gauges to 10 while another adds 1 to both, a scrape
+/// may show 11 and 10. Sets alone, or additions alone, are in the same order in every gauge.
 #[derive(Clone, Debug)]
-#[doc(alias = "UpDownCounter", alias = "set")]
-pub struct Gauge {
-    snapshot: Snapshot,
-    cell: Counter<i64>,
-}
+#[doc(alias = "UpDownCounter")]
+pub struct Gauge<N = i64>(SeriesCell<counter_snapshot::Gauge<N>>);
 
-impl Gauge {
-    pub(crate) fn new(snapshot: &Snapshot) -> Result<Self, Error> {
-        Ok(Self { snapshot: snapshot.clone(), cell: snapshot.counter()? })
+impl<N: Number> Gauge<N> {
+    pub(crate) fn permanent(store: &Store) -> Result<Self, Error> {
+        SeriesCell::permanent(store, Snapshot::gauge).map(Self)
     }
 
     /// Adds 1.
     #[inline]
     pub fn inc(&self) {
-        self.inc_by(1);
+        self.inc_by(1.into());
     }
 
     /// Adds `amount`.
     #[inline]
-    pub fn inc_by(&self, amount: i64) {
-        self.snapshot.apply(&[self.cell.add(amount)]);
+    pub fn inc_by(&self, amount: N) {
+        self.0.apply([self.0.cell.add(amount)]);
     }
 
     /// Subtracts 1.
     #[inline]
     pub fn dec(&self) {
-        self.dec_by(1);
+        self.dec_by(1.into());
     }
 
     /// Subtracts `amount`.
     #[inline]
-    pub fn dec_by(&self, amount: i64) {
-        self.inc_by(amount.wrapping_neg());
+    pub fn dec_by(&self, amount: N) {
+        self.0.apply([self.0.cell.sub(amount)]);
+    }
+
+    /// Replaces the value.
+    ///
+    /// Unlike other updates, it writes a word that all the gauges of one
+    /// [`Metrics`](crate::Metrics) share. So threads that set at a high rate slow each other down.
+    #[inline]
+    pub fn set(&self, value: N) {
+        self.0.apply([self.0.cell.set(value)]);
     }
 
     /// [`inc_by`](Self::inc_by), as part of a [batch](crate::Metrics::apply). The amount may be
-    /// negative.
+    /// negative. To take `n` off a `u64`, add `n.wrapping_neg()`.
     #[inline]
-    pub fn adding(&self, amount: i64) -> Change {
-        Change::one(self.cell.add(amount))
+    pub fn adding(&self, amount: N) -> Change {
+        Change(self.0.cell.add(amount))
+    }
+
+    /// [`set`](Self::set), as part of a [batch](crate::Metrics::apply).
+    #[inline]
+    pub fn setting(&self, value: N) -> Change {
+        Change(self.0.cell.set(value))
+    }
+
+    /// The value. It [takes a lock](crate#reading-a-metric) that updates never take.
+    #[must_use]
+    pub fn get(&self) -> N {
+        self.0.get()
     }
 }
 
-impl Source for Gauge {
-    fn metric_type() -> MetricType {
-        MetricType::Gauge
+impl<N: Number> Default for Gauge<N> {
+    /// A gauge in [`Metrics::global`](crate::Metrics::global), whose last clone frees it. Making and
+    /// freeing it each take a lock briefly.
+    ///
+    /// # Panics
+    ///
+    /// Past [the limits](crate::Metrics#limits).
+    #[track_caller]
+    fn default() -> Self {
+        Self(SeriesCell::owned(Snapshot::owned))
+    }
+}
+
+impl<N> TypedMetric for Gauge<N> {
+    const TYPE: MetricType = MetricType::Gauge;
+}
+
+impl<N: Number> EncodeMetric for Gauge<N> {
+    fn encode(&self, mut encoder: MetricEncoder<'_>) -> fmt::Result {
+        self.0.for_page().map_or(Ok(()), |value| encoder.encode_gauge(&value))
     }
 
-    fn encode(&self, cut: &mut Cut<'_>, mut encoder: MetricEncoder<'_>) -> fmt::Result {
-        encoder.encode_gauge(&cut.view.get(self.cell))
+    fn metric_type(&self) -> MetricType {
+        Self::TYPE
+    }
+}
+
+impl<N: Number> Source for Gauge<N> {
+    fn encode_at(&self, moment: &Moment, mut encoder: MetricEncoder<'_>) -> fmt::Result {
+        encoder.encode_gauge(&moment.get(self.0.cell))
+    }
+}
+
+impl<N: Number> Metric for Gauge<N> {
+    fn another(&self) -> Result<Self, Error> {
+        self.0.another(Snapshot::gauge).map(Self)
     }
 }

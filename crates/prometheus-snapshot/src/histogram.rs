@@ -3,35 +3,64 @@
 use std::fmt;
 use std::sync::Arc;
 
-use counter_snapshot::{Counter, Counters, Snapshot};
-use prometheus_client::encoding::{MetricEncoder, NoLabelSet};
-use prometheus_client::metrics::MetricType;
+use counter_snapshot::{BucketTotals, Buckets, Moment};
+use prometheus_client::encoding::{EncodeMetric, MetricEncoder, NoLabelSet};
+use prometheus_client::metrics::{MetricType, TypedMetric};
 
+use crate::bounds::{self, Bounds};
 use crate::change::Change;
 use crate::error::Error;
-use crate::scrape::{Cut, Source, finite};
+use crate::number::finite;
+use crate::scrape::Store;
+use crate::series_cell::SeriesCell;
+use crate::source::{Metric, Source};
 
 /// Observations, counted in buckets. Clones are the same histogram.
 ///
-/// In every scrape its buckets, count and sum are of the same observations.
-/// [`Metrics::histogram`](crate::Metrics::histogram) makes one.
+/// On every page its buckets, count and sum are of the same observations. [`new`](Self::new) makes
+/// one for prometheus-client's `Registry` or `Family`.
+/// [`Metrics::histogram`](crate::Metrics::histogram) makes one that has a name.
+///
+/// ```
+/// let waits = prometheus_snapshot::Histogram::new([0.01, 0.1, 1.0]);
+/// waits.observe(0.25);
+/// waits.observe(2.0);
+/// assert_eq!((waits.count(), waits.sum()), (2, 2.25));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Histogram {
-    snapshot: Snapshot,
-    /// Finite, and rising.
-    bounds: Arc<[f64]>,
-    /// One for each bound, and one for the rest. The count is their total.
-    buckets: Counters<u64>,
-    sum: Counter<f64>,
+    buckets: SeriesCell<Buckets>,
+    bounds: Arc<Bounds>,
 }
 
 impl Histogram {
     /// The most bounds that a histogram can have.
-    pub const MAX_BOUNDS: usize = 1 << 16;
+    pub const MAX_BOUNDS: usize = bounds::MAX_BOUNDS;
 
-    pub(crate) fn new(snapshot: &Snapshot, bounds: &Arc<[f64]>) -> Result<Self, Error> {
-        let (buckets, sum) = (snapshot.counters(bounds.len() + 1)?, snapshot.counter()?);
-        Ok(Self { snapshot: snapshot.clone(), bounds: Arc::clone(bounds), buckets, sum })
+    /// A histogram with these upper bounds, and `+Inf`. The bounds are sorted, and those that repeat
+    /// or are not finite are dropped. Up to 13 bounds are fastest, and take the least memory.
+    ///
+    /// It lives in [`Metrics::global`](crate::Metrics::global), and its last clone frees it. Making
+    /// and freeing it each take a lock briefly.
+    ///
+    /// # Panics
+    ///
+    /// If more than [`MAX_BOUNDS`](Self::MAX_BOUNDS) are given, or past
+    /// [the limits](crate::Metrics#limits).
+    #[must_use]
+    #[track_caller]
+    pub fn new(bounds: impl IntoIterator<Item = f64>) -> Self {
+        let bounds = match Bounds::tidied(bounds) {
+            Ok(bounds) => Arc::new(bounds),
+            Err(error) => panic!("{error}"),
+        };
+        let buckets = SeriesCell::owned(|snapshot| snapshot.owned_buckets(bounds.buckets()));
+        Self { buckets, bounds }
+    }
+
+    pub(crate) fn permanent(store: &Store, bounds: Arc<Bounds>) -> Result<Self, Error> {
+        let buckets = SeriesCell::permanent(store, |snapshot| snapshot.buckets(bounds.buckets()))?;
+        Ok(Self { buckets, bounds })
     }
 
     /// Counts `value` in the first bucket whose bound is not below it, and adds it to the sum.
@@ -39,56 +68,70 @@ impl Histogram {
     /// NaN and the infinities are counted, and left out of the sum, which they would spoil for
     /// good. NaN goes in the `+Inf` bucket.
     ///
-    /// It is wait-free, but for what [a thread's first updates](crate#what-waits-or-allocates)
-    /// allocate.
+    /// It is wait-free, apart from what [a thread's first updates](crate#guarantees) allocate.
     #[inline]
     pub fn observe(&self, value: f64) {
-        self.snapshot.apply(&self.changes(value));
+        self.buckets.apply([self.observing(value).0]);
     }
 
     /// [`observe`](Self::observe), as part of a [batch](crate::Metrics::apply).
     #[inline]
     pub fn observing(&self, value: f64) -> Change {
-        Change::two(self.changes(value))
+        let (bucket, summand) = self.bounds.place(value);
+        Change(self.buckets.cell.observe(bucket, summand))
     }
 
-    #[inline]
-    fn changes(&self, value: f64) -> [counter_snapshot::Change; 2] {
-        #[expect(clippy::neg_cmp_op_on_partial_ord, reason = "NaN passes every bound")]
-        let bucket = self.bounds.partition_point(|&bound| !(value <= bound));
-        [self.buckets.at(bucket).add(1), self.sum.add(if value.is_finite() { value } else { 0.0 })]
+    /// Observes `value` `count` times, in one batch.
+    #[cfg(feature = "metrics")]
+    #[expect(clippy::cast_precision_loss, reason = "the sum is a float")]
+    pub(crate) fn observe_many(&self, value: f64, count: u64) {
+        let (bucket, summand) = self.bounds.place(value);
+        self.buckets.apply(self.buckets.cell.observe_many(bucket, count, summand * count as f64));
+    }
+
+    /// The sum of the observations, which stops at the largest finite float of its sign. It
+    /// allocates, and [takes a lock](crate#reading-a-metric) that updates never take.
+    #[must_use]
+    pub fn sum(&self) -> f64 {
+        finite(self.buckets.get().sum)
+    }
+
+    /// The number of observations. It costs what [`sum`](Self::sum) does. For a count and a sum of
+    /// the same observations, call both inside [`at_one_moment`](crate::at_one_moment).
+    #[must_use]
+    pub fn count(&self) -> u64 {
+        self.buckets.get().count()
+    }
+
+    fn write(&self, totals: &BucketTotals, mut encoder: MetricEncoder<'_>) -> fmt::Result {
+        let buckets: Vec<_> = self.bounds.iter().zip(totals.counts.iter().copied()).collect();
+        encoder.encode_histogram::<NoLabelSet>(finite(totals.sum), totals.count(), &buckets, None)
     }
 }
 
-/// Checks a user's bounds, and drops a last one of infinity, which every histogram has anyway.
-pub(crate) fn bounds(given: impl IntoIterator<Item = f64>) -> Result<Arc<[f64]>, Error> {
-    let mut bounds: Vec<f64> = Vec::new();
-    for (index, bound) in given.into_iter().enumerate() {
-        let invalid = |reason| Err(Error::InvalidBound { index, bound, reason });
-        prims::limits::check_count("the number of bounds", index + 1, Histogram::MAX_BOUNDS)?;
-        if bound.is_nan() || bound == f64::NEG_INFINITY {
-            return invalid("a bound cannot be NaN or minus infinity");
-        }
-        if bounds.last().is_some_and(|&last| bound <= last) {
-            return invalid("the bounds must be sorted, each above the one before");
-        }
-        bounds.push(bound);
+impl TypedMetric for Histogram {
+    const TYPE: MetricType = MetricType::Histogram;
+}
+
+impl EncodeMetric for Histogram {
+    fn encode(&self, encoder: MetricEncoder<'_>) -> fmt::Result {
+        self.buckets.for_page().map_or(Ok(()), |totals| self.write(&totals, encoder))
     }
-    bounds.retain(|bound| bound.is_finite());
-    Ok(bounds.into())
+
+    fn metric_type(&self) -> MetricType {
+        Self::TYPE
+    }
 }
 
 impl Source for Histogram {
-    fn metric_type() -> MetricType {
-        MetricType::Histogram
+    fn encode_at(&self, moment: &Moment, encoder: MetricEncoder<'_>) -> fmt::Result {
+        self.write(&moment.get(self.buckets.cell), encoder)
     }
+}
 
-    fn encode(&self, cut: &mut Cut<'_>, mut encoder: MetricEncoder<'_>) -> fmt::Result {
-        let Cut { view, buckets } = cut;
-        let bounds = self.bounds.iter().copied().chain([f64::INFINITY]);
-        buckets.clear();
-        buckets.extend(bounds.zip(self.buckets.iter().map(|bucket| view.get(bucket))));
-        let count = buckets.iter().map(|&(_, count)| count).sum();
-        encoder.encode_histogram::<NoLabelSet>(finite(view.get(self.sum)), count, buckets, None)
+impl Metric for Histogram {
+    fn another(&self) -> Result<Self, Error> {
+        let buckets = self.buckets.another(|snapshot| snapshot.buckets(self.bounds.buckets()))?;
+        Ok(Self { buckets, bounds: Arc::clone(&self.bounds) })
     }
 }

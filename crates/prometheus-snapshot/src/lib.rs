@@ -1,88 +1,111 @@
-//! Prometheus metrics that change several at a time, with each scrape one moment.
+//! Counters, gauges and histograms for [`prometheus_client`], with each scrape one moment.
 //!
-//! [`Metrics`] makes counters, gauges and histograms, and is a collector for the registry of
-//! [`prometheus_client`]. A scrape shows values that all of them had together. Updating a metric
-//! takes no lock, and waits for no scrape and no other thread.
+//! They take the place of its own metrics, inside its `Registry` and its `Family`. A page then shows
+//! values that all the metrics had together, so totals that must add up always do. An update takes
+//! no lock, and threads that update the same counter or histogram do not slow each other down.
 //!
-//! # Trade-offs
+//! # Moving from prometheus-client
 //!
-//! - **Only a scrape can read a metric.** Each thread adds to memory of its own, so there is no
-//!   `get`, `inc` returns nothing, and a [`Gauge`] has no `set`.
-//! - Metrics and series are never removed. Each [`Family`] has a limit on its series instead.
-//! - Each thread keeps about 42 bytes for every counter, gauge, bucket or sum that it has changed,
-//!   in blocks of 16.
-//! - There are no exemplars, units or native histograms.
-//!
-//! # Example
-//!
-//! A request leaves "in flight", joins "finished" and is timed in a single step.
+//! Import [`Counter`], [`Gauge`], [`Histogram`] and [`encode`] from this crate. The rest stays.
 //!
 //! ```
-//! use prometheus_client::{encoding::text::encode, registry::Registry};
-//! use prometheus_snapshot::Metrics;
+//! use prometheus_client::{metrics::family::Family, registry::Registry};
+//! use prometheus_snapshot::{Counter, Gauge, Histogram, Metrics, encode};
 //!
-//! let metrics = Metrics::new();
-//! let in_flight = metrics.gauge("in_flight", "Requests being served.")?;
-//! let finished = metrics.counter_family::<[(&str, u16); 1]>("finished", "Requests served.")?;
-//! let latency = metrics.histogram("request_seconds", "Time to answer.", [0.01, 0.1, 1.0])?;
+//! let in_flight = <Gauge>::default();
+//! let finished = Family::<[(&str, u16); 1], Counter>::default();
+//! let latency = Histogram::new([0.01, 0.1, 1.0]);
 //! let mut registry = Registry::default();
-//! registry.register_collector(Box::new(metrics.clone()));
+//! registry.register("in_flight", "Requests being served", in_flight.clone());
+//! registry.register("finished", "Requests served", finished.clone());
+//! registry.register("request_seconds", "Time to answer", latency.clone());
 //!
 //! in_flight.inc();
-//! let ok = finished.get_or_create(&[("status", 200)]);
-//! metrics.apply(&[in_flight.adding(-1), ok.adding(1), latency.observing(0.2)]);
+//!
+//! // This part is new. It is a batch: a page shows all three changes, or none.
+//! let ok = finished.get_or_create_owned(&[("status", 200)]);
+//! Metrics::global().apply(&[in_flight.adding(-1), ok.adding(1), latency.observing(0.2)]);
 //!
 //! let mut page = String::new();
 //! encode(&mut page, &registry)?;
 //! for line in ["in_flight 0", "finished_total{status=\"200\"} 1", "request_seconds_count 1"] {
 //!     assert!(page.contains(line));
 //! }
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), std::fmt::Error>(())
 //! ```
 //!
-//! The `server` example does the same in an axum service.
+//! For any other encoder, call it inside [`at_one_moment`]. A page made without either is still
+//! right series by series, but its series may be of different moments. The `server` example is a
+//! whole axum service.
 //!
-//! # Moving from prometheus-client
+//! ## What differs
 //!
-//! The registry, the label sets and the encoders stay. So do `inc`, `inc_by`, `dec`, `dec_by`,
-//! `observe`, `get_or_create` and `get`. What changes is how a metric is made.
-//!
-//! | In place of registering | Call |
+//! | With prometheus-client's metrics | With these |
 //! |---|---|
-//! | `Counter::default()` | [`Metrics::counter`], or [`float_counter`](Metrics::float_counter) |
-//! | `Gauge::default()` | [`Metrics::gauge`], unless it is [`set`](Gauge#there-is-no-set) |
-//! | `Histogram::new(bounds)` | [`Metrics::histogram`] |
-//! | `Family::<S, _>::default()` | [`Metrics::counter_family`] and its like |
+//! | `inc`, `dec`, `set` and their like return the previous value. | They return nothing, since no thread knows the total. |
+//! | A second type parameter names the atomic, as in `Gauge<f64, AtomicU64>`, and `inner` returns it. | There is neither. Write `Gauge<f64>`. |
+//! | Numbers may have 32 bits, and histograms may be native. | A counter holds a `u64` or an `f64`, and a gauge an `i64`, a `u64` or an `f64`. Their other metrics, and those with exemplars, can share the registry, and are read at moments of their own. |
+//! | `get` is one load, and `Debug` shows the value. | `get` [takes a lock](#reading-a-metric), and `Debug` shows no value. |
+//! | A float counter adds any amount. | It ignores amounts that are negative, infinite or NaN. |
+//! | An observation of NaN or infinity stays in a histogram's sum. | It is counted, and left out of the sum. |
+//! | A float counter or a sum that overflows reads `inf`. | It stops at the largest finite float. |
+//! | Floats are added in one sequence. | They are added for each thread, and then together, so the last digits may differ. |
+//! | A histogram keeps bounds that repeat or are out of order. | It sorts them, and drops repeats. |
+//! | A collector can update or make a metric, and show it on the same page. | The page is of a moment before that. Such a collector should use `ConstGauge` or `ConstCounter`. |
+//! | Only memory limits the number of metrics, and a dropped one returns its memory. | Making one panics past [the limits](Metrics#limits), which are millions. A dropped one's memory is kept for the next. |
 //!
-//! `Registry::register` adds a full stop to the help text. Here it arrives as it was given.
+//! prometheus-client's `Family` lists its series a little after the page's moment. A series that was
+//! made in between is left for the next page. One that was removed in between is left out too, so
+//! **a page can show the rest of a batch without a series that has just been removed**.
 //!
-//! # In a static
+//! # Other ways to make metrics
 //!
-//! ```
-//! use std::sync::LazyLock;
+//! - [`Metrics`] has constructors that check names, and its [`Family`] limits its series and looks
+//!   them up with no lock. Those metrics are never removed.
+//! - With the feature `metrics`, a `Recorder` takes what a program and its libraries report through
+//!   the macros of the `metrics` crate.
 //!
-//! use prometheus_snapshot::{Counter, Metrics};
+//! # How it works
 //!
-//! static METRICS: LazyLock<Metrics> = LazyLock::new(Metrics::new);
-//! static JOBS: LazyLock<Counter> = LazyLock::new(|| METRICS.counter("jobs", "Jobs run.").unwrap());
+//! Each thread adds to its own copy of a metric, so threads share no cache line. A scrape starts a
+//! new *epoch*, which is its number. It then totals each thread's copies as they were before that
+//! epoch. A thread keeps the previous value of whatever it changes, so the scrape never has to wait
+//! for it, and takes each of its batches whole or not at all. This is the work of the
+//! `counter-snapshot` crate. The page is encoded from a private copy of the totals.
 //!
-//! std::thread::spawn(|| JOBS.inc()).join().unwrap();
-//! ```
+//! # Guarantees
 //!
-//! # What waits or allocates
+//! *Wait-free* means that a call ends in a bounded number of its own steps, whatever other threads
+//! do. Nothing here pins memory, or leaves work for a background thread.
 //!
 //! | Call | Waits for | Allocates |
 //! |---|---|---|
-//! | `inc`, `dec`, `observe`, [`Metrics::apply`] | nothing | when a thread first changes a block of 16 values; in a batch of over 16 changes |
-//! | Looking up a label set that exists | nothing | never |
-//! | Making a metric, or a series | others that make a metric, or a series of that family | yes |
-//! | A scrape | other scrapes | yes |
+//! | `inc`, `dec`, `set`, `observe` and [`Metrics::apply`] | Nothing. They are wait-free. | When a thread first changes a metric. |
+//! | Finding a series in our [`Family`] | Nothing. It is wait-free. | Never. |
+//! | Finding a series in prometheus-client's `Family` | That family's read-write lock. | Never. |
+//! | Making or dropping a metric or a series | Other threads that are doing so. | Yes. |
+//! | `get`, `sum` and `count` | Other readers, while they copy values. | Sometimes. |
+//! | A scrape | Other readers, while they copy values. It never waits for their encoding. | Yes. |
 //!
-//! A thread's first update also takes a shard, which retries if another thread does so at that
-//! moment. The allocator may take a lock of its own.
+//! A thread's first update also claims memory for its copies, which retries if another thread does
+//! so at that moment. The allocator may take a lock of its own. So do not update a metric from a
+//! signal handler or from a global allocator.
+//!
+//! The child of a `fork` can update and scrape, even if another thread was encoding a page. It can
+//! hang only if that thread held one of the locks in the table at the time of the fork.
+//!
+//! ## Reading a metric
+//!
+//! `get`, `sum` and `count` see every update that has returned, or the thread's moment inside
+//! [`at_one_moment`]. They take a lock that all readers of one [`Metrics`] share, and load each
+//! thread's copy of the metric. If a writer keeps changing that very metric meanwhile, they total all
+//! metrics instead, as a scrape does. So they suit tests, status pages and collectors, and not a hot
+//! path. They may be called while a page is being encoded.
 #![forbid(unsafe_code)]
 
+mod bounds;
 mod change;
+mod collector;
 mod counter;
 mod error;
 mod family;
@@ -91,12 +114,18 @@ mod histogram;
 mod labels;
 mod list;
 mod map;
-mod metrics;
 mod names;
+mod number;
+#[cfg(feature = "metrics")]
+mod recorder;
 mod scrape;
+mod series;
+mod series_cell;
+mod source;
 mod text;
 
 pub use change::Change;
+pub use collector::Metrics;
 pub use counter::Counter;
 /// The cause of an [`Error::NoRoom`].
 pub use counter_snapshot::Error as SnapshotError;
@@ -104,9 +133,14 @@ pub use error::Error;
 pub use family::Family;
 pub use gauge::Gauge;
 pub use histogram::Histogram;
-pub use metrics::Metrics;
+#[cfg(feature = "metrics")]
+pub use metrics;
+pub use number::Number;
 pub use prometheus_client;
+#[cfg(feature = "metrics")]
+pub use recorder::Recorder;
+pub use scrape::{at_one_moment, encode};
 
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "metrics"))]
 #[doc = include_str!("../README.md")]
 struct Readme;

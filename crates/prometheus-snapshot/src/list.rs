@@ -17,8 +17,9 @@ impl<T: Send + Sync> List<T> {
         Self { len: Ordered::new(0), items: Table::new() }
     }
 
+    #[inline]
     #[expect(clippy::cast_possible_truncation, reason = "it was a `usize`")]
-    fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.len.load(SeqCst) as usize
     }
 
@@ -26,6 +27,11 @@ impl<T: Send + Sync> List<T> {
     #[inline]
     pub(crate) fn at(&self, index: usize) -> &T {
         self.items.get(index).and_then(OnceLock::get).expect("the item was pushed")
+    }
+
+    #[inline]
+    pub(crate) fn last(&self) -> Option<&T> {
+        self.len().checked_sub(1).map(|index| self.at(index))
     }
 
     /// The items that there are now.

@@ -1,93 +1,195 @@
 //! A hash map that only grows, and whose readers never wait or write.
 //!
-//! It is a digital search tree on the keys' hashes (Coffman and Eve, 1970). Each node holds an
-//! entry, and the next few bits of a hash pick one of its children. Nothing is ever moved or
-//! rehashed, and an insertion fills one empty link.
+//! The entries lie in a list, and never move. An *index* is an open-addressed array of their
+//! positions, at most three quarters full. Growing makes an index of twice the size and keeps the
+//! old ones, which a reader may still be in. Together they take less room than the newest.
+//!
+//! Keys may come from a service's clients, and the fast hash resists crafted keys only weakly. So it
+//! picks just the first [`FAST_PROBES`] slots that a key may lie in, and the standard library's hash
+//! picks the rest. Keys that collide in the first cost that many comparisons more, and no worse.
 
-use std::hash::{BuildHasher, Hash, RandomState};
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::sync::atomic::Ordering::SeqCst;
 
 use prims::sync::Ordered;
 
 use crate::list::List;
 
-/// The bits of a hash that each level uses.
-const BITS: u32 = 3;
-const CHILDREN: usize = 1 << BITS;
+/// Fewer than one key in a thousand needs more by chance.
+const FAST_PROBES: usize = 16;
+
+const FIRST_SLOTS: usize = 8;
+
+#[cfg(not(snapshot_model))]
+type FastState = foldhash::fast::RandomState;
+/// A model's executions must be alike.
+#[cfg(snapshot_model)]
+type FastState = foldhash::fast::FixedState;
+
+/// What a map can hash. Keys that are equal must have the same fast hash.
+pub(crate) trait MapKey {
+    fn hash_fast(&self, state: &mut impl Hasher);
+
+    /// Keys that differ must give `state` different input. If equal keys do too, a search may miss.
+    fn hash_in_full(&self, state: &mut impl Hasher);
+}
+
+impl<K: Hash + ?Sized> MapKey for K {
+    #[inline]
+    fn hash_fast(&self, state: &mut impl Hasher) {
+        self.hash(state);
+    }
+
+    fn hash_in_full(&self, state: &mut impl Hasher) {
+        self.hash(state);
+    }
+}
 
 /// One thread at a time may insert, under a lock of the caller's.
 pub(crate) struct Map<K, V> {
-    /// Random, since keys may come from a service's clients.
-    hasher: RandomState,
-    /// In the order of their insertion. The first is the root.
-    nodes: List<Node<K, V>>,
-    /// How many of them a search can reach.
-    linked: Ordered<u64>,
+    fast: FastState,
+    strong: RandomState,
+    /// In the order of their insertion.
+    entries: List<(K, V)>,
+    /// The last one has every entry whose insertion has returned.
+    indexes: List<Box<[Ordered<u64>]>>,
 }
 
-struct Node<K, V> {
-    hash: u64,
-    key: K,
-    value: V,
-    /// The index of a node that is in place, or 0 for none.
-    children: [Ordered<u64>; CHILDREN],
+/// An index's word. It is zero, or has a key's fast hash above its entry's position plus one.
+#[derive(Clone, Copy)]
+struct Slot(u64);
+
+#[expect(clippy::cast_possible_truncation, reason = "each half is meant")]
+impl Slot {
+    fn new(hash: u32, position: usize) -> Self {
+        let number = u32::try_from(position + 1).expect("a list has fewer than 2^32 items");
+        Self(u64::from(hash) << 32 | u64::from(number))
+    }
+
+    #[inline]
+    fn hash(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline]
+    fn position(self) -> Option<usize> {
+        (self.0 as u32 as usize).checked_sub(1)
+    }
 }
 
-impl<K: Hash + Eq + Send + Sync, V: Send + Sync> Map<K, V> {
+impl<K: Send + Sync, V: Send + Sync> Map<K, V> {
     pub(crate) fn new() -> Self {
-        Self { hasher: RandomState::new(), nodes: List::new(), linked: Ordered::new(0) }
+        let (fast, strong) = Default::default();
+        Self { fast, strong, entries: List::new(), indexes: List::new() }
     }
 
-    /// How many entries there are. A later [`get`](Self::get) finds each of them.
-    #[expect(clippy::cast_possible_truncation, reason = "it was a `usize`")]
     pub(crate) fn len(&self) -> usize {
-        self.linked.load(SeqCst) as usize
+        self.entries.len()
     }
 
-    /// The entries that there are now, oldest first.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&K, &V)> {
-        self.nodes.iter().map(|node| (&node.key, &node.value))
+    /// The entries that there are now, oldest first. [`find`](Self::find) may still miss the last.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &(K, V)> {
+        self.entries.iter()
     }
 
+    /// The value at a position that `find` or `insert` has returned.
     #[inline]
-    pub(crate) fn get(&self, key: &K) -> Option<&V> {
-        self.search(self.hasher.hash_one(key), key).ok()
+    pub(crate) fn at(&self, position: usize) -> &V {
+        &self.entries.at(position).1
     }
 
-    /// The value of `key`, which is made if there is none.
-    pub(crate) fn get_or_insert<E>(
+    /// The position and the value of the key that equals `wanted`, which must hash as that does.
+    #[inline]
+    pub(crate) fn find<Q: MapKey + ?Sized>(&self, wanted: &Q) -> Option<(usize, &V)>
+    where
+        K: PartialEq<Q>,
+    {
+        let (index, hash) = (self.indexes.last()?, self.fast_hash(wanted));
+        self.probe(
+            index.len(),
+            hash,
+            || wanted,
+            |at| {
+                let slot = Slot(index[at].load(SeqCst));
+                let Some(position) = slot.position() else { return Some(None) };
+                if slot.hash() != hash {
+                    return None;
+                }
+                let (key, value) = self.entries.at(position);
+                (key == wanted).then_some(Some((position, value)))
+            },
+        )
+    }
+
+    /// Adds a key that is not in the map, and returns its position.
+    pub(crate) fn insert(&self, key: K, value: V) -> usize
+    where
+        K: MapKey,
+    {
+        // A key's `Hash` may panic, so all hashing comes before the entry is pushed.
+        let (index, hash) = (self.index_with_room(), self.fast_hash(&key));
+        let is_free = |at: usize| (index[at].load(SeqCst) == 0).then_some(at);
+        let free = self.probe(index.len(), hash, || &key, is_free);
+        let position = self.entries.push((key, value));
+        index[free].store(Slot::new(hash, position).0, SeqCst);
+        position
+    }
+
+    fn index_with_room(&self) -> &[Ordered<u64>]
+    where
+        K: MapKey,
+    {
+        let old = self.indexes.last().map_or(&[][..], |index| index);
+        if self.len() < old.len() / 4 * 3 {
+            return old;
+        }
+        let mut new = vec![0; FIRST_SLOTS.max(2 * old.len())];
+        for slot in old.iter().map(|slot| Slot(slot.load(SeqCst))) {
+            let Some(position) = slot.position() else { continue };
+            let key = || &self.entries.at(position).0;
+            let free = self.probe(new.len(), slot.hash(), key, |at| (new[at] == 0).then_some(at));
+            new[free] = slot.0;
+        }
+        self.indexes.at(self.indexes.push(new.into_iter().map(Ordered::new).collect()))
+    }
+
+    /// Visits the slots where a key may lie in an index of `len`, until `visit` has an answer. It
+    /// must have one for an empty slot.
+    #[inline]
+    fn probe<'k, Q: MapKey + ?Sized + 'k, T>(
         &self,
-        key: K,
-        make: impl FnOnce() -> Result<V, E>,
-    ) -> Result<&V, E> {
-        let hash = self.hasher.hash_one(&key);
-        self.search(hash, &key).or_else(|link| {
-            let node = Node { hash, key, value: make()?, children: Default::default() };
-            let index = self.nodes.push(node);
-            if let Some(link) = link {
-                link.store(index as u64, SeqCst);
+        len: usize,
+        fast_hash: u32,
+        key: impl FnOnce() -> &'k Q,
+        visit: impl Fn(usize) -> Option<T>,
+    ) -> T {
+        // Steps of 1, 2, 3 and so on reach every slot, since `len` is a power of two.
+        let (mut at, mut step, mut key) = (fast_hash as usize, 0, Some(key));
+        loop {
+            if let Some(answer) = visit(at & (len - 1)) {
+                return answer;
             }
-            self.linked.store(index as u64 + 1, SeqCst);
-            Ok(&self.nodes.at(index).value)
-        })
+            step += 1;
+            at = at.wrapping_add(step);
+            if let Some(key) = key.take_if(|_| step == FAST_PROBES) {
+                (at, step) = (self.strong_hash(key()), 0);
+            }
+        }
     }
 
-    /// The value of `key`, or else the empty link where it belongs. The root needs none.
     #[inline]
-    #[expect(clippy::cast_possible_truncation, reason = "the low bits, and what was a `usize`")]
-    fn search(&self, hash: u64, key: &K) -> Result<&V, Option<&Ordered<u64>>> {
-        if self.len() == 0 {
-            return Err(None);
-        }
-        let (mut node, mut path) = (self.nodes.at(0), hash);
-        while node.hash != hash || node.key != *key {
-            let link = &node.children[path as usize % CHILDREN];
-            node = match link.load(SeqCst) {
-                0 => return Err(Some(link)),
-                index => self.nodes.at(index as usize),
-            };
-            path >>= BITS;
-        }
-        Ok(&node.value)
+    #[expect(clippy::cast_possible_truncation, reason = "32 bits are enough")]
+    fn fast_hash(&self, key: &(impl MapKey + ?Sized)) -> u32 {
+        let mut state = self.fast.build_hasher();
+        key.hash_fast(&mut state);
+        state.finish() as u32
+    }
+
+    #[cold]
+    #[expect(clippy::cast_possible_truncation, reason = "the low bits pick a slot")]
+    fn strong_hash(&self, key: &(impl MapKey + ?Sized)) -> usize {
+        let mut state = self.strong.build_hasher();
+        key.hash_in_full(&mut state);
+        state.finish() as usize
     }
 }

@@ -128,3 +128,30 @@ fn a_call_that_allocates_is_noticed() {
     let store = cases::adding(move |count| writer.store(count));
     assert!(guest::install(store, guest::visit).1.allocator_calls > 0);
 }
+
+#[test]
+fn a_child_forked_while_a_page_is_encoded_can_scrape() {
+    use prometheus_client::{encoding::text::encode, registry::Registry};
+
+    /// Forks at the first write, while its own thread stays in the encoder.
+    struct Forking<'a>(Option<&'a Registry>);
+
+    impl std::fmt::Write for Forking<'_> {
+        fn write_str(&mut self, _: &str) -> std::fmt::Result {
+            let Some(registry) = self.0.take() else { return Ok(()) };
+            let scrape = std::panic::AssertUnwindSafe(|| {
+                let mut page = String::new();
+                encode(&mut page, registry).unwrap();
+                assert!(page.contains("\njobs_total 1\n"));
+            });
+            std::thread::scope(|scope| _ = scope.spawn(|| in_a_child(scrape)));
+            Ok(())
+        }
+    }
+
+    let (metrics, mut registry) = (prometheus_snapshot::Metrics::new(), Registry::default());
+    // More help than the encoder buffers, so that it writes in mid-page.
+    metrics.counter("jobs", &"Jobs run. ".repeat(1000)).unwrap().inc();
+    registry.register_collector(Box::new(metrics));
+    encode(&mut Forking(Some(&registry)), &registry).unwrap();
+}

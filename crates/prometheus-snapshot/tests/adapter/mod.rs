@@ -1,98 +1,95 @@
-//! A set of metrics, as a snapshot with a cell for each writer.
-//!
-//! A cell is a gauge, and a store is the batch that moves it. The batch moves a series of a family as
-//! far: the next writer's series if that exists, or else the writer's own, which it may have to make.
-//! A scan is a scrape, in which the gauges and the series must have the same total.
+//! Each way of making metrics, as a snapshot with a cell for each writer. A scan is a scrape.
+#![expect(dead_code, reason = "neither test target uses every subject")]
+
+mod drop_in;
+mod named;
+mod recorded;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use prims::bytemuck::cast;
-use prometheus_client::encoding::text::encode;
-use prometheus_client::registry::Registry;
-use prometheus_snapshot::{Family, Gauge, Metrics};
+use prometheus_snapshot::Metrics;
 use testkit::{Op, Reads, Ret, Role, Shape, Subject, Writes, handle, object};
 
-const KEY: [(&str, u8); 1] = [("key", 0)];
+/// Shows cell `i` as the metric `cell{i}`, and may repeat the total of the cells in metrics whose
+/// names start with `echo`.
+trait Array: Send + Sync + 'static {
+    const ECHOES: bool;
 
-struct Cell {
-    gauge: Gauge,
-    /// A model's threads cannot wait for a lock, so each makes series in a family of its own.
-    family: Family<[(&'static str, u8); 1], Gauge>,
-    /// What its writer last stored.
-    stored: AtomicU64,
+    fn new(len: usize) -> Self;
+
+    /// `distance` is how far `value` is from the cell's last.
+    fn store(&self, index: usize, value: i64, distance: i64);
+
+    fn page(&self) -> String;
 }
 
-struct Array {
-    metrics: Metrics,
-    registry: Registry,
-    cells: Vec<Cell>,
+fn scan<A: Array>(array: &A) -> Vec<u64> {
+    let page = array.page();
+    let values = |prefix| {
+        let samples = page.lines().filter(move |line| line.starts_with(prefix));
+        let texts = samples.map(|line| line.split_once(' ').unwrap().1);
+        texts.map(|text| text.parse::<u64>().unwrap_or_else(|_| cast(text.parse::<i64>().unwrap())))
+    };
+    let [cells, echoes] = ["cell", "echo"].map(|name| values(name).fold(0, u64::wrapping_add));
+    assert!(!A::ECHOES || cells == echoes, "a scrape shows half a batch:\n{page}");
+    values("cell").collect()
 }
 
-impl Array {
-    fn new(len: usize) -> Self {
-        let (metrics, mut registry) = (Metrics::new(), Registry::default());
-        registry.register_collector(Box::new(metrics.clone()));
-        let cell = |index| Cell {
-            gauge: metrics.gauge(&format!("cell{index}"), "").unwrap(),
-            family: metrics.gauge_family(&format!("echo{index}"), "").unwrap(),
-            stored: AtomicU64::new(0),
-        };
-        Self { cells: (0..len).map(cell).collect(), metrics, registry }
-    }
-
-    fn store(&self, index: usize, value: u64) {
-        let (own, next) = (&self.cells[index], &self.cells[(index + 1) % self.cells.len()]);
-        let distance = cast(value.wrapping_sub(own.stored.swap(value, Relaxed)));
-        let echo = next.family.get(&KEY).unwrap_or_else(|| own.family.get_or_create(&KEY));
-        self.metrics.apply(&[own.gauge.adding(distance), echo.adding(distance)]);
-    }
-
-    fn scan(&self) -> Vec<u64> {
-        let mut page = String::new();
-        encode(&mut page, &self.registry).unwrap();
-        let values = |prefix| {
-            let samples = page.lines().filter(move |line| line.starts_with(prefix));
-            samples.map(|line| line.split_once(' ').unwrap().1.parse::<i64>().unwrap())
-        };
-        let [cells, echoes] = ["cell", "echo"].map(|name| values(name).fold(0, i64::wrapping_add));
-        assert_eq!(cells, echoes, "a scrape shows half a batch:\n{page}");
-        values("cell").map(cast).collect()
-    }
-}
-
-/// A store is up to two look-ups, making a series, taking a shard and a batch of two. A scrape is a
-/// scan of every shard, and a few steps for each metric.
+/// A store is up to two look-ups, making a series, taking a shard, and a first batch on two gauges.
+/// A scrape is a scan, which may pass twice over each shard's 32 words for each writer, and then a
+/// few steps for each metric.
 fn bound(shape: Shape, op: &Op) -> u64 {
     let n = shape.writers as u64;
-    if *op == Op::Scan { 20 + 60 * n * (n + 1) } else { 100 + 10 * n }
+    if *op == Op::Scan { 50 + (n + 1) * (230 * n + 130) } else { 200 + 15 * n }
 }
 
-pub fn subject() -> Subject {
+fn subject<A: Array>(name: &'static str) -> Subject {
     let build = |shape: Shape, _| {
         // A real thread's first update takes more steps, and a model's executions must be alike.
         Metrics::new().counter("first", "").unwrap().inc();
-        let cells = Arc::new(Array::new(shape.cells));
+        let stored: Vec<_> = (0..shape.cells).map(|_| AtomicU64::new(0)).collect();
+        let shared = Arc::new((A::new(shape.cells), stored));
         Ok(object(move |_: Role| {
-            let cells = Arc::clone(&cells);
-            Ok(handle(move |op| match *op {
-                Op::Store(index, value) => {
-                    cells.store(index, value);
+            let shared = Arc::clone(&shared);
+            Ok(handle(move |op| match (op, &*shared) {
+                (&Op::Store(index, value), (array, stored)) => {
+                    let distance = value.wrapping_sub(stored[index].swap(value, Relaxed));
+                    array.store(index, cast(value), cast(distance));
                     Ret::Done
                 }
-                _ => Ret::View(cells.scan()),
+                (_, (array, _)) => Ret::View(scan(array)),
             }))
         }))
     };
     Subject {
-        // Scrapes queue on a lock.
+        // Scrapes take their moments under a lock.
         max_scanners: if cfg!(snapshot_model) { 1 } else { usize::MAX },
         limits_writers: false,
         limits_scanners: false,
         zeroed: true,
         flat_when_stalled: true,
         effort: 20,
-        ..Subject::new("Metrics", Writes::Own, Reads::Whole, bound, build)
+        ..Subject::new(name, Writes::Own, Reads::Whole, bound, build)
     }
+}
+
+pub fn named() -> Subject {
+    subject::<named::Named<false>>("Metrics")
+}
+
+/// For the stalls, which pick their step from a first store and need the second to be about as long.
+pub fn named_and_warm() -> Subject {
+    subject::<named::Named<true>>("Metrics")
+}
+
+/// Only for real threads, since the global set outlives a model's executions.
+pub fn drop_in() -> Subject {
+    subject::<drop_in::DropIn>("Metrics::global")
+}
+
+pub fn recorded() -> Subject {
+    Subject { effort: 10, ..subject::<recorded::Recorded>("Recorder") }
 }

@@ -1,5 +1,6 @@
 //! Label sets, and the limit on them.
 
+use std::cell::Cell;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::panic::{self, AssertUnwindSafe};
@@ -10,11 +11,10 @@ use prometheus_client::encoding::{EncodeLabelSet, LabelSetEncoder};
 use prometheus_snapshot::{Error, Metrics};
 
 use crate::page::labels;
-use crate::{Pairs, pairs, registry, scrape, text_of};
+use crate::{Pairs, pairs, registry, samples_of, scrape, text_of};
 
 fn samples(metrics: &Metrics) -> Vec<String> {
-    let text = text_of(&registry(metrics));
-    text.lines().filter(|line| !line.starts_with('#')).map(str::to_owned).collect()
+    samples_of(&text_of(&registry(metrics)))
 }
 
 #[test]
@@ -30,6 +30,23 @@ fn label_sets_that_prometheus_cannot_tell_apart_share_a_series() {
         family.get_or_create(&set).inc();
     }
     assert_eq!(samples(&metrics), [r#"x{a="1",b="2"} 3"#, r#"x{a="2",b="1"} 1"#]);
+}
+
+#[test]
+fn the_limit_counts_series_and_not_their_spellings() {
+    let spellings = [
+        pairs([("a", "1"), ("b", "2")]),
+        pairs([("b", "2"), ("a", "1")]),
+        pairs([("a", "1"), ("c", ""), ("b", "2")]),
+    ];
+    let (metrics, other) = (Metrics::new(), pairs([("a", "2")]));
+    let family = metrics.gauge_family::<Pairs>("x", "").unwrap();
+    for limit in [1, 2] {
+        family.set_max_series(limit);
+        spellings.iter().chain([&other]).for_each(|set| family.get_or_create(set).inc());
+    }
+    let overflow = r#"x{a="__overflow__",b="__overflow__"} 1"#;
+    assert_eq!(samples(&metrics), [r#"x{a="1",b="2"} 6"#, overflow, r#"x{a="2"} 1"#]);
 }
 
 #[test]
@@ -66,18 +83,64 @@ fn the_overflow_series_is_never_repeated() {
 }
 
 #[test]
-fn the_default_limit_holds_and_a_flood_past_it_allocates_nothing() {
+fn the_default_limit_holds_and_a_flood_past_it_keeps_no_memory() {
     let metrics = Metrics::new();
     let family = metrics.gauge_family("x", "").unwrap();
     assert_eq!(family.max_series(), 10_000);
     (0..=10_000).for_each(|n| family.get_or_create(&[("n", n)]).inc_by(n));
     let again =
         || (0..20_000).for_each(|n| family.get_or_create(&[("n", n)]).dec_by(n.min(10_000)));
-    assert_eq!(testkit::alloc::measure(again).1.allocations, 0);
+    assert_eq!(testkit::alloc::measure(again).1.bytes, 0);
 
     let mut samples = samples(&metrics);
     assert_eq!(samples.pop().unwrap(), r#"x{n="__overflow__"} -99990000"#);
     assert!(samples.into_iter().eq((0..10_000).map(|n| format!("x{{n=\"{n}\"}} 0"))));
+}
+
+#[test]
+fn a_flood_of_spellings_of_one_series_keeps_no_memory() {
+    let metrics = Metrics::new();
+    let family = metrics.gauge_family::<Pairs>("x", "").unwrap();
+    family.set_max_series(5);
+    let spelling = |n| pairs([("a", "1"), (&format!("empty{n}"), "")]);
+    let flood =
+        |all: std::ops::Range<u32>| all.for_each(|n| family.get_or_create(&spelling(n)).inc());
+    flood(0..6);
+    assert!(family.get(&spelling(5)).is_some());
+    assert_eq!(testkit::alloc::measure(|| flood(6..1000)).1.bytes, 0);
+    assert_eq!(samples(&metrics), [r#"x{a="1",empty0=""} 1000"#]);
+}
+
+thread_local!(static COMPARISONS: Cell<u32> = const { Cell::new(0) });
+
+/// A label set as a client would craft it, if it knew the fast hash's seed.
+#[derive(Clone, Eq, EncodeLabelSet)]
+struct Crafted {
+    n: u32,
+}
+
+impl Hash for Crafted {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        if !std::any::type_name::<H>().starts_with("foldhash") {
+            self.n.hash(state);
+        }
+    }
+}
+
+impl PartialEq for Crafted {
+    fn eq(&self, other: &Self) -> bool {
+        COMPARISONS.set(COMPARISONS.get() + 1);
+        self.n == other.n
+    }
+}
+
+#[test]
+fn label_sets_crafted_to_collide_cost_a_few_comparisons_each() {
+    let family = Metrics::new().counter_family("x", "").unwrap();
+    (0..1000).for_each(|n| family.get_or_create(&Crafted { n }).inc_by(n.into()));
+    COMPARISONS.set(0);
+    assert!((0..1000).all(|n| family.get(&Crafted { n }).unwrap().get() == u64::from(n)));
+    assert!((16_000..20_000).contains(&COMPARISONS.get()), "{}", COMPARISONS.get());
 }
 
 #[test]
@@ -128,7 +191,7 @@ impl Hash for Odd {
 
 impl PartialEq for Odd {
     fn eq(&self, other: &Self) -> bool {
-        thread_local!(static CALLS: std::cell::Cell<u32> = const { std::cell::Cell::new(0) });
+        thread_local!(static CALLS: Cell<u32> = const { Cell::new(0) });
         // The first comparison is the look-up's. The second is made under the family's lock.
         if matches!(other, Self::PanicsInEq) {
             assert_ne!(CALLS.replace(CALLS.get() + 1), 1, "in eq");
@@ -149,7 +212,7 @@ fn a_label_set_that_panics_fails_or_collides_harms_no_other() {
     }
     let failed = family.try_get_or_create(&Odd::FailsToEncode);
     assert!(matches!(failed, Err(Error::InvalidLabel { .. })), "{failed:?}");
-    // More than a hash has levels for.
+    // More than the fast hash picks slots for.
     (0..80).for_each(|n| family.get_or_create(&Odd::Fine(n % 40)).inc());
     let page = scrape(&metrics);
     assert_eq!((page.counts("x").len(), page.total("x")), (40, 81));

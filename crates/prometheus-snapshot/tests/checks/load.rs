@@ -1,7 +1,7 @@
 //! Scrapes beside writers, and beside each other.
 
 use std::fmt;
-use std::panic::{self, AssertUnwindSafe};
+use std::panic::{self, AssertUnwindSafe, RefUnwindSafe, UnwindSafe};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{LazyLock, mpsc};
@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use openmetrics_parser::OpenMetricsValue;
 use prometheus_client::encoding::text::encode;
-use prometheus_snapshot::{Counter, Family, Gauge, Histogram, Metrics};
+use prometheus_snapshot::{Counter, Family, Gauge, Histogram, Metrics, Recorder};
 
 use crate::page::{Page, buckets};
 use crate::{registry, scrape};
@@ -130,25 +130,22 @@ fn wide_service() -> Service {
 }
 
 #[test]
-fn a_stalled_scrape_holds_up_other_scrapes_and_nothing_else() {
+fn a_stalled_scrape_holds_up_nothing() {
     let service = &wide_service();
     thread::scope(|scope| {
-        let mut queued = None;
         let page = scrape_slowly(service, || {
             let (done, wait) = mpsc::channel();
             scope.spawn(move || {
                 // A known label set, a new one, one past the limit, and a new metric.
                 (199..202).for_each(|route| service.serve(route, 0));
                 service.metrics.counter("late", "").unwrap().inc();
-                done.send(()).unwrap();
+                let page = scrape(&service.metrics);
+                done.send((check(&page), page.total("late"))).unwrap();
             });
             // The timeout only turns a deadlock into a failure.
-            wait.recv_timeout(Duration::from_mins(1)).expect("a writer waited for the scrape");
-            queued = Some(scope.spawn(|| scrape(&service.metrics)));
+            assert_eq!(wait.recv_timeout(Duration::from_mins(1)), Ok((203, 1)));
         });
         assert_eq!((check(&page), page.total("late")), (200, 0));
-        let page = queued.unwrap().join().unwrap();
-        assert_eq!((check(&page), page.total("late")), (203, 1));
     });
 }
 
@@ -159,4 +156,11 @@ fn a_scrape_that_panics_spoils_no_later_one() {
     assert!(panic::catch_unwind(AssertUnwindSafe(scrape_and_panic)).is_err());
     service.serve(0, 0);
     assert_eq!(check(&scrape(&service.metrics)), 201);
+}
+
+#[test]
+fn everything_may_be_used_across_a_caught_panic() {
+    fn unwind_safe<T: UnwindSafe + RefUnwindSafe>() {}
+    unwind_safe::<(Metrics, Family<Route, Histogram>, Counter, Counter<f64>, Gauge, Histogram)>();
+    unwind_safe::<Recorder>();
 }

@@ -113,6 +113,7 @@ fn a_bad_label_name_is_refused_or_counted_apart() {
         (pairs([("a\nx 1\nx{b", "v")]), "it must match"),
         (pairs([("a=\"", "v")]), "does not encode to labels"),
         (pairs([("a=\"v\"} 0\nx{b", "v")]), "does not encode to labels"),
+        (pairs([("a=\"\\x\",b", "v")]), "does not encode to labels"),
         (pairs([("__name__", "v")]), "names that start with __"),
         (pairs([("le", "1")]), "\"le\": a histogram uses it"),
         (pairs([("a", "1"), ("b", ""), ("a", "2")]), "\"a\": it is in the label set twice"),
@@ -123,7 +124,7 @@ fn a_bad_label_name_is_refused_or_counted_apart() {
         family.get_or_create(labels).observe(1.0);
         assert!(family.get(labels).is_none());
     }
-    let expected = [("fine", 1), ("__invalid__", 10)];
+    let expected = [("fine", 1), ("__invalid__", 11)];
     let expected = expected.map(|(value, count)| (crate::page::labels([("a", value)]), count));
     assert_eq!(scrape(&metrics).counts("x"), expected.into());
 

@@ -1,6 +1,7 @@
 //! Values, alone and in batches.
 
 use std::panic::{self, AssertUnwindSafe};
+use std::thread;
 
 use openmetrics_parser::{HistogramValue, OpenMetricsValue};
 use prometheus_client::encoding::prometheus_text;
@@ -9,7 +10,7 @@ use prometheus_client::registry::Registry;
 use prometheus_snapshot::Metrics;
 
 use crate::page::{Page, buckets};
-use crate::{Pairs, pairs, scrape, text_of};
+use crate::{Pairs, pairs, registry, scrape, text_of};
 
 pub fn histogram_of<'a>(page: &'a Page, name: &str) -> &'a HistogramValue {
     match page.series(name).next() {
@@ -112,7 +113,18 @@ fn a_sum_that_overflows_stays_readable() {
 }
 
 #[test]
-fn a_batch_of_any_length_is_whole_and_a_short_one_does_not_allocate() {
+fn sums_that_overflow_in_opposite_directions_stay_readable() {
+    let metrics = Metrics::new();
+    let histogram = metrics.histogram("h", "", []).unwrap();
+    // This thread keeps its shard, so the other has one of its own.
+    (0..2).for_each(|_| histogram.observe(f64::MAX));
+    thread::scope(|scope| _ = scope.spawn(|| (0..2).for_each(|_| histogram.observe(f64::MIN))));
+    let page = text_of(&registry(&metrics));
+    assert!(page.contains("h_sum 1.7976931348623157e308\nh_count 4\n"), "{page}");
+}
+
+#[test]
+fn a_batch_of_any_length_is_whole_and_does_not_allocate() {
     let metrics = Metrics::new();
     let change = metrics.histogram("h", "", [1.0]).unwrap().observing(2.0);
     metrics.apply(&[change]);
@@ -120,7 +132,7 @@ fn a_batch_of_any_length_is_whole_and_a_short_one_does_not_allocate() {
     for len in 0..20 {
         let batch = vec![change; len];
         let ((), usage) = testkit::alloc::measure(|| metrics.apply(&batch));
-        assert_eq!(usage.allocations > 0, len > 16, "{len} changes");
+        assert_eq!(usage.allocations, 0, "{len} changes");
         expected += i64::try_from(len).unwrap();
         let page = scrape(&metrics);
         let sum = histogram_of(&page, "h").sum.unwrap().as_i64();

@@ -4,7 +4,6 @@ use openmetrics_parser::prometheus::parse_prometheus;
 use prometheus_client::encoding::prometheus_text;
 use prometheus_snapshot::Metrics;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use crate::page::labels;
 use crate::{Pairs, pairs, registry, scrape};
@@ -55,15 +54,10 @@ fn a_carriage_return_is_written_as_it_is() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 128,
-        rng_seed: RngSeed::Fixed(testkit::seed()),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::cases(128))]
 
     #[test]
-    fn any_text_arrives_unchanged(text in r#"(["\\\nn{},= #x]|[^\r]){0,12}"#) {
+    fn any_text_arrives_unchanged(text in crate::AWKWARD_TEXT) {
         arrives_unchanged(&text);
     }
 }
