@@ -18,8 +18,13 @@ use xshell::cmd;
 
 use crate::workspace::{Workspace, stage};
 
-const MISSING: &str = "cannot run `prometheus`. Install it with `apt-get install prometheus` or \
-    `brew install prometheus`, or put one from https://prometheus.io/download/ on the PATH";
+const MISSING: &str = "cannot run `prometheus` and `promtool`. Install them with `apt-get install \
+    prometheus` or `brew install prometheus`, or put those from https://prometheus.io/download/ on \
+    the PATH";
+
+/// Some builds give no version, so an old server is known by what it does.
+const TOO_OLD: &str = "this Prometheus is too old: it is ready, and has not logged the port that it \
+    took. Use release 2.42 or later";
 
 /// Each scrapes once a second, so some scrapes overlap and none is hurried.
 const JOBS: usize = 8;
@@ -30,10 +35,12 @@ const CLIENTS: u32 = 4;
 const ROUNDS: u32 = 500;
 
 /// A path, in which `#` stands for the round, and the route and status that it is counted under.
-const REQUESTS: [(&str, &str, &str); 4] = [
+const REQUESTS: [(&str, &str, &str); 6] = [
     ("/hello/%22Zo%C3%AB%F0%9F%A6%80%5Cn%0A%0D%09%7D%2C#", "/hello/{name}", "200"),
     ("/sleep/10", "/sleep/{millis}", "200"),
     ("/sleep/never", "/sleep/{millis}", "400"),
+    ("/rooms/0/enter", "/rooms/{room}/enter", "200"),
+    ("/rooms/0/close", "/rooms/{room}/close", "200"),
     ("/nowhere", "unknown", "404"),
 ];
 
@@ -44,10 +51,15 @@ const NAME: &str = "\"Zoë🦀\\n\n\r\t},0";
 const HELP: &str = "Times we said \"hello\", by name.\nTry /hello/Zoë or /hello/a\\b.";
 const MAX_NAMES: u32 = 20;
 
+/// How many of the example's requests may sleep at a time.
+const BEDS: u32 = 64;
+
 pub fn run(workspace: &Workspace) -> Result<()> {
     let shell = &workspace.shell;
-    let version = cmd!(shell, "prometheus --version").quiet().read().context(MISSING)?;
-    eprintln!("{}", version.lines().next().unwrap_or_default());
+    for program in ["prometheus", "promtool"] {
+        let version = cmd!(shell, "{program} --version").quiet().read().context(MISSING)?;
+        eprintln!("{}", version.lines().next().unwrap_or_default());
+    }
     let build = workspace.cargo("build", &["prometheus-snapshot".to_owned()]);
     stage("the example", || build.args(["--example", "server"]).run())?;
 
@@ -64,7 +76,13 @@ pub fn run(workspace: &Workspace) -> Result<()> {
         let after = format!(r#"count(http_requests_finished_total{{status="404"}} == {all})"#);
         wait_for("scrapes after the load", || Ok(prometheus.number(&after)? == Some(JOBS)))?;
         check(&prometheus)?;
+        check_rooms(&prometheus, &example.address)?;
         drop(prometheus);
+
+        // This asks for no format, as `curl` does.
+        let (_, page) = get(&example.address, "/metrics")?;
+        cmd!(shell, "promtool check metrics").stdin(page).quiet().run()?;
+        eprintln!("promtool accepts the plain page");
 
         let id = example.child.id().to_string();
         cmd!(shell, "sh -c 'kill -INT $0' {id}").quiet().run()?;
@@ -115,6 +133,9 @@ fn check(prometheus: &Server) -> Result<()> {
     }
     ensure!(busy >= JOBS, "only {busy} scrapes were taken under load");
 
+    let polled = scrapes.values().any(|scrape| scrape.sum("beds_taken", &[]) > 0.0);
+    ensure!(polled, "no scrape saw a bed taken");
+
     let (_, last) = scrapes.iter().max_by_key(|((_, time), _)| time).context("no scrapes")?;
     for (_, route, status) in REQUESTS {
         let labels = [("route", route), ("status", status)];
@@ -130,6 +151,20 @@ fn check(prometheus: &Server) -> Result<()> {
 
     let samples: usize = scrapes.values().map(|scrape| scrape.0.len()).sum();
     eprintln!("{samples} samples of {} scrapes agree, {busy} scrapes under load", scrapes.len());
+    Ok(())
+}
+
+/// Checks that a series appears, goes when it is removed, and starts from zero when it comes back.
+fn check_rooms(prometheus: &Server, example: &str) -> Result<()> {
+    let rounds: [(&[&str], _); 3] =
+        [(&["enter", "enter"], Some(2 * JOBS)), (&["close"], None), (&["enter"], Some(JOBS))];
+    for (actions, visits) in rounds {
+        for action in actions {
+            get(example, &format!("/rooms/1/{action}"))?;
+        }
+        let shown = || Ok(prometheus.number("sum(room_visits_total)")? == visits);
+        wait_for(&format!("every job to see the room after {actions:?}"), shown)?;
+    }
     Ok(())
 }
 
@@ -171,6 +206,11 @@ impl Scrape {
         ensure!(in_flight >= 1.0, "the scrape itself is not in flight");
         equal("requests started, and in flight or finished", started, in_flight + finished)?;
         equal("requests finished and timed", finished, timed)?;
+        let beds = self.sum("beds_taken", &[]) + self.sum("beds_free", &[]);
+        equal("the beds taken or free, and all beds", beds, BEDS)?;
+        // Each client closes the room after its own visit, so any more are of an earlier series.
+        let visits = self.sum("room_visits_total", &[]);
+        ensure!(visits <= f64::from(CLIENTS), "a room that was closed has {visits} visits");
         for (labels, count) in self.select("http_request_seconds_count", &[]) {
             let labels = ["route", "status"].map(|name| (name, text(&labels[name])));
             let finished = self.sum("http_requests_finished_total", &labels);
@@ -226,9 +266,13 @@ impl Server {
         let file = File::create(&log)?;
         let child = command.current_dir(folder).stdout(file.try_clone()?).stderr(file).spawn()?;
         let mut server = Self { child, log, address: String::new() };
+        let mut looks_since_ready = 0;
         wait_for(&format!("the {name} to listen"), || {
             let log = fs::read_to_string(&server.log)?;
             ensure!(server.child.try_wait()?.is_none(), "the {name} has ended:\n{log}");
+            // Another thread logs the port, so it gets a few looks.
+            looks_since_ready += u32::from(log.contains("Server is ready"));
+            ensure!(looks_since_ready < 20, TOO_OLD);
             let mut ports = log.split("127.0.0.1:").skip(1).filter_map(|rest| {
                 rest.split_once(|next: char| !next.is_ascii_digit())?.0.parse::<u16>().ok()
             });

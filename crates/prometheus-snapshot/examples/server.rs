@@ -4,11 +4,14 @@
 //! cargo run --release -p prometheus-snapshot --example server -- [ADDRESS]
 //! curl http://127.0.0.1:9464/hello/you
 //! curl http://127.0.0.1:9464/sleep/30
+//! curl http://127.0.0.1:9464/rooms/7/enter
+//! curl http://127.0.0.1:9464/rooms/7/close
 //! curl http://127.0.0.1:9464/metrics
 //! ```
 //!
 //! However busy it is, in every scrape the requests started are those in flight plus those finished,
-//! and each finished one has been timed. To have Prometheus scrape it:
+//! each finished one has been timed, and the beds that are taken and free add up. A room has a series
+//! from its first visit until it closes. To have Prometheus scrape it:
 //!
 //! ```yaml
 //! scrape_configs:
@@ -20,26 +23,28 @@
 use std::error::Error;
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 use std::time::{Duration, Instant, SystemTime};
 use std::{env, io};
 
 use axum::Router;
 use axum::extract::{MatchedPath, Path, Request, State};
-use axum::http::{StatusCode, header};
+use axum::http::{HeaderMap, StatusCode, header};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use prometheus_client::encoding::{EncodeLabelSet, text};
-use prometheus_client::metrics::gauge::Gauge as SettableGauge;
+use prometheus_client::encoding::{EncodeLabelSet, prometheus_text};
+use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::histogram::exponential_buckets;
-use prometheus_client::registry::Registry;
-use prometheus_snapshot::{Counter, Family, Gauge, Histogram, Metrics};
+use prometheus_client::registry::{Registry, Unit};
+use prometheus_snapshot::{Counter, Gauge, Histogram, Metrics, at_one_moment, encode};
 use tokio::net::TcpListener;
-use tokio::sync::oneshot;
+use tokio::sync::{Semaphore, oneshot};
 use tokio::{signal, task, time};
 
 const OPENMETRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+
+/// How many requests may sleep at a time.
+const BEDS: usize = 64;
 
 /// nginx's status for a request whose client left before the answer.
 const ABANDONED: u16 = 499;
@@ -55,39 +60,71 @@ struct Outcome {
 
 struct App {
     registry: Registry,
-    metrics: Metrics,
+    beds: Semaphore,
     started: Counter,
     in_flight: Gauge,
     finished: Family<Outcome, Counter>,
     seconds: Family<Outcome, Histogram>,
-    greetings: Family<[(&'static str, String); 1], Counter>,
-    /// Any thread sets it, so it is prometheus-client's own, and outside the cut.
-    last_greeting: SettableGauge<f64, AtomicU64>,
+    beds_taken: Gauge<u64>,
+    beds_free: Gauge<u64>,
+    visits: Family<[(&'static str, u8); 1], Counter>,
+    last_greeting: Gauge<f64>,
+    /// Clients choose these labels freely, so this is the kind of family that has a limit.
+    greetings: prometheus_snapshot::Family<[(&'static str, String); 1], Counter>,
 }
 
 impl App {
     fn new() -> Result<Self, prometheus_snapshot::Error> {
-        let (metrics, mut registry) = (Metrics::new(), Registry::default());
-        registry.register_collector(Box::new(metrics.clone()));
-        let last_greeting = SettableGauge::default();
-        registry.register("last_greeting_timestamp_seconds", "Unix time", last_greeting.clone());
-
-        // Clients choose these labels, so the family is kept small.
+        let limited = Metrics::new();
         let help = "Times we said \"hello\", by name.\nTry /hello/Zoë or /hello/a\\b.";
-        let greetings = metrics.counter_family("greetings", help)?;
-        greetings.set_max_series(20);
+        let mut app = Self {
+            registry: Registry::default(),
+            beds: Semaphore::new(BEDS),
+            started: Counter::default(),
+            in_flight: Gauge::default(),
+            finished: Family::default(),
+            seconds: Family::new_with_constructor(|| {
+                Histogram::new(exponential_buckets(0.000_25, 4.0, 7))
+            }),
+            beds_taken: Gauge::default(),
+            beds_free: Gauge::default(),
+            visits: Family::default(),
+            last_greeting: Gauge::default(),
+            greetings: limited.counter_family("greetings", help)?,
+        };
+        app.greetings.set_max_series(20);
+        app.count_beds();
 
-        let bounds = exponential_buckets(0.000_25, 4.0, 7);
-        Ok(Self {
-            started: metrics.counter("http_requests_started", "Requests received.")?,
-            in_flight: metrics.gauge("http_requests_in_flight", "Requests being served.")?,
-            finished: metrics.counter_family("http_requests_finished", "Requests served.")?,
-            seconds: metrics.histogram_family("http_request_seconds", "Time to answer.", bounds)?,
-            greetings,
-            last_greeting,
-            registry,
-            metrics,
-        })
+        let all = &mut app.registry;
+        all.register("beds_taken", "Requests that are sleeping", app.beds_taken.clone());
+        all.register("beds_free", "Requests that could sleep as well", app.beds_free.clone());
+        all.register("room_visits", "Visits since the room opened", app.visits.clone());
+        let greeted = app.last_greeting.clone();
+        all.register_with_unit("last_greeting_timestamp", "Unix time", Unit::Seconds, greeted);
+        all.register_collector(Box::new(limited));
+        let http = all.sub_registry_with_prefix("http");
+        http.register("requests_started", "Requests received", app.started.clone());
+        http.register("requests_in_flight", "Requests being served", app.in_flight.clone());
+        http.register("requests_finished", "Requests served", app.finished.clone());
+        http.register("request_seconds", "Time to answer", app.seconds.clone());
+        Ok(app)
+    }
+
+    fn count_beds(&self) {
+        let free = self.beds.available_permits();
+        Metrics::global().apply(&[
+            self.beds_taken.setting((BEDS - free) as u64),
+            self.beds_free.setting(free as u64),
+        ]);
+    }
+}
+
+/// Keeps the gauges of things that do not report their own changes up to date.
+async fn poll(app: Arc<App>) {
+    let mut ticks = time::interval(Duration::from_millis(20));
+    loop {
+        ticks.tick().await;
+        app.count_beds();
     }
 }
 
@@ -100,7 +137,7 @@ struct Flight {
 
 impl Flight {
     fn begin(app: Arc<App>, route: &str) -> Self {
-        app.metrics.apply(&[app.started.adding(1), app.in_flight.adding(1)]);
+        Metrics::global().apply(&[app.started.adding(1), app.in_flight.adding(1)]);
         let outcome = Outcome { route: route.to_owned(), status: ABANDONED };
         Self { app, outcome, began: Instant::now() }
     }
@@ -109,7 +146,7 @@ impl Flight {
 impl Drop for Flight {
     fn drop(&mut self) {
         let Self { app, outcome, began } = self;
-        app.metrics.apply(&[
+        Metrics::global().apply(&[
             app.in_flight.adding(-1),
             app.finished.get_or_create(outcome).adding(1),
             app.seconds.get_or_create(outcome).observing(began.elapsed().as_secs_f64()),
@@ -133,21 +170,51 @@ async fn hello(State(app): State<Arc<App>>, Path(name): Path<String>) -> String 
     answer
 }
 
-async fn sleep(Path(millis): Path<u16>) -> String {
+async fn sleep(State(app): State<Arc<App>>, Path(millis): Path<u16>) -> String {
+    let _bed = app.beds.acquire().await;
     time::sleep(Duration::from_millis(millis.into())).await;
     format!("Slept for {millis} ms.\n")
 }
 
-async fn scrape(State(app): State<Arc<App>>) -> Response {
-    // Scrapes queue on a lock, so they stay off the threads that serve requests.
+async fn enter(State(app): State<Arc<App>>, Path(room): Path<u8>) -> String {
+    app.visits.get_or_create(&[("room", room)]).inc();
+    format!("Welcome to room {room}.\n")
+}
+
+async fn close(State(app): State<Arc<App>>, Path(room): Path<u8>) -> String {
+    app.visits.remove(&[("room", room)]);
+    format!("Room {room} is closed.\n")
+}
+
+async fn scrape(State(app): State<Arc<App>>, headers: HeaderMap) -> Response {
+    let quality = |format| quality(&headers, format);
+    let wanted = quality("application/openmetrics-text");
+    let openmetrics = wanted > 0.0 && wanted >= quality("text/plain");
+    // A large page takes a while, so it stays off the threads that serve requests.
     let page = task::spawn_blocking(move || {
         let mut page = String::new();
-        text::encode(&mut page, &app.registry).map(|()| page)
+        if openmetrics {
+            encode(&mut page, &app.registry).map(|()| (OPENMETRICS, page))
+        } else {
+            at_one_moment(|| prometheus_text::encode(&mut page, &app.registry))
+                .map(|()| (prometheus_text::CONTENT_TYPE, page))
+        }
     });
-    match page.await {
-        Ok(Ok(page)) => ([(header::CONTENT_TYPE, OPENMETRICS)], page).into_response(),
-        _ => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
-    }
+    let Ok(Ok((format, page))) = page.await else {
+        return StatusCode::INTERNAL_SERVER_ERROR.into_response();
+    };
+    ([(header::CONTENT_TYPE, format), (header::VARY, "accept")], page).into_response()
+}
+
+/// How much the client wants `format`, from 0 to 1. It is 0 unless `Accept` names that format.
+fn quality(headers: &HeaderMap, format: &str) -> f32 {
+    let lines = headers.get_all(header::ACCEPT).iter().filter_map(|line| line.to_str().ok());
+    let qualities = lines.flat_map(|line| line.split(',')).filter_map(|choice| {
+        let mut parts = choice.split(';').map(str::trim);
+        parts.next().filter(|name| name.eq_ignore_ascii_case(format))?;
+        parts.find_map(|part| part.strip_prefix("q=")).map_or(Some(1.0), |q| q.parse().ok())
+    });
+    qualities.fold(0.0, f32::max)
 }
 
 /// Serves until `stop` is done, and then lets the requests in flight finish.
@@ -157,9 +224,12 @@ async fn serve(
     stop: impl Future<Output = io::Result<()>>,
 ) -> io::Result<()> {
     let app = Arc::new(app);
+    tokio::spawn(poll(Arc::clone(&app)));
     let router = Router::new()
         .route("/hello/{name}", get(hello))
         .route("/sleep/{millis}", get(sleep))
+        .route("/rooms/{room}/enter", get(enter))
+        .route("/rooms/{room}/close", get(close))
         .route("/metrics", get(scrape))
         .layer(middleware::from_fn_with_state(Arc::clone(&app), measure))
         .with_state(app);

@@ -7,6 +7,8 @@ use std::io::{self, Write};
 use std::net::{SocketAddr, TcpStream};
 use std::thread;
 
+use openmetrics_parser::prometheus::parse_prometheus;
+use prometheus_client::encoding::prometheus_text::CONTENT_TYPE as PLAIN;
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
 use tokio::sync::oneshot;
@@ -28,10 +30,14 @@ fn with_server(client: impl FnOnce(SocketAddr, Box<dyn FnOnce()>)) {
     runtime.block_on(server).unwrap().unwrap();
 }
 
-fn ask(address: SocketAddr, path: &str) -> TcpStream {
+fn ask_with(address: SocketAddr, path: &str, headers: &str) -> TcpStream {
     let mut stream = TcpStream::connect(address).unwrap();
-    stream.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).unwrap();
+    stream.write_all(format!("GET {path} HTTP/1.0\r\n{headers}\r\n").as_bytes()).unwrap();
     stream
+}
+
+fn ask(address: SocketAddr, path: &str) -> TcpStream {
+    ask_with(address, path, "Accept: application/openmetrics-text\r\n")
 }
 
 fn get(address: SocketAddr, path: &str) -> String {
@@ -46,6 +52,7 @@ fn scrape(address: SocketAddr) -> Page {
     let page = Page::parse(body);
     let ended = page.total("http_requests_finished");
     assert_eq!(page.total("http_requests_started"), page.total("http_requests_in_flight") + ended);
+    assert_eq!(page.total("beds_taken") + page.total("beds_free"), 64);
     let [mut finished, mut timed] =
         ["http_requests_finished", "http_request_seconds"].map(|name| page.counts(name));
     // A series may be new, and so far in one family only.
@@ -101,6 +108,7 @@ fn a_request_whose_client_leaves_is_finished_too() {
         let leaving = ask(address, "/sleep/60000");
         // The scrape is in flight itself.
         scrape_until(address, |page| page.total("http_requests_in_flight") == 2);
+        scrape_until(address, |page| page.total("beds_taken") == 1);
         drop(leaving);
         scrape_until(address, |page| finished(page, "/sleep/{millis}", "499") == Some(1));
     });
@@ -116,5 +124,49 @@ fn stopping_lets_a_request_in_flight_finish() {
         });
         stop();
         assert!(io::read_to_string(waiting).unwrap().ends_with("Slept for 300 ms.\n"));
+    });
+}
+
+#[test]
+fn a_room_has_a_series_until_it_closes() {
+    with_server(|address, _stop| {
+        let visits_after = |paths: &[&str]| {
+            for path in paths {
+                get(address, &format!("/rooms/{path}"));
+            }
+            scrape(address).counts("room_visits")
+        };
+        let room = |number, visits| (labels([("room", number)]), visits);
+        let both = visits_after(&["1/enter", "2/enter", "1/enter"]);
+        assert_eq!(both, [room("1", 2), room("2", 1)].into());
+        assert_eq!(visits_after(&["1/close"]), [room("2", 1)].into());
+        assert_eq!(visits_after(&["2/close", "1/enter"]), [room("1", 1)].into());
+    });
+}
+
+#[test]
+fn the_page_is_plain_text_unless_openmetrics_is_asked_for() {
+    const PROMETHEUS: &str = "application/openmetrics-text;version=1.0.0;q=0.5,\
+        application/openmetrics-text;version=0.0.1;q=0.4,text/plain;version=0.0.4;q=0.3,*/*;q=0.2";
+
+    with_server(|address, _stop| {
+        for (accept, format) in [
+            (None, PLAIN),
+            (Some("*/*"), PLAIN),
+            (Some("text/plain; version=0.0.4"), PLAIN),
+            (Some("application/openmetrics-text; q=0"), PLAIN),
+            (Some("application/openmetrics-text; q=0.5, text/plain"), PLAIN),
+            (Some("text/html, Application/OpenMetrics-Text"), OPENMETRICS),
+            (Some(PROMETHEUS), OPENMETRICS),
+        ] {
+            let header = accept.map(|it| format!("Accept: {it}\r\n")).unwrap_or_default();
+            let response = io::read_to_string(ask_with(address, "/metrics", &header)).unwrap();
+            let (head, body) = response.split_once("\r\n\r\n").unwrap();
+            assert!(head.contains(format), "{accept:?}: {head}");
+            assert_eq!(body.ends_with("# EOF\n"), format == OPENMETRICS);
+            if format == PLAIN {
+                assert!(parse_prometheus(body).unwrap().families.contains_key("beds_free"));
+            }
+        }
     });
 }
