@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use measured::metric::histogram::Thresholds;
 use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
 use parking_lot::Mutex;
-use prometheus_snapshot::Metrics;
+use prometheus_snapshot::Histogram;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -108,7 +108,7 @@ fn observers(threads: usize, samples: &'static LazyLock<Box<Samples>>) -> Vec<Co
     vec![
         sharing(
             (OURS, Role::Default, threads),
-            || Metrics::new().histogram("a", "", BOUNDS).expect(FITS),
+            || Histogram::new(BOUNDS),
             move |histogram, turn| histogram.observe(seconds(turn)),
         ),
         sharing(peer(MUTEX), Mutex::default, locked),

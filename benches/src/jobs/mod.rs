@@ -3,11 +3,13 @@
 mod adaptive;
 mod buffered;
 mod counters;
+mod families;
 mod fold;
 mod histograms;
 pub mod job;
 mod preallocated;
 mod prometheus;
+mod recorder;
 mod threads;
 
 use self::job::Job;
@@ -17,10 +19,12 @@ const FILES: &[fn() -> Vec<Job>] = &[
     adaptive::jobs,
     buffered::jobs,
     counters::jobs,
+    families::jobs,
     fold::jobs,
     histograms::jobs,
     preallocated::jobs,
     prometheus::jobs,
+    recorder::jobs,
 ];
 
 pub fn all() -> Vec<Job> {
