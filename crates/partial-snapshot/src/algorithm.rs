@@ -28,11 +28,11 @@ use std::fmt::Debug;
 
 use prims::Value;
 
+use crate::active::{CountedSet, OneSet, Packed, SetPerCell};
 use crate::engine::Build;
 use crate::full::AlwaysHelp;
 use crate::helping::Helping;
 use crate::post::{Mailboxes, Matrix};
-use crate::roster::{Counted, OneSet, Packed, SetPerCell};
 
 /// A marker of this module. The trait is sealed.
 pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
@@ -89,11 +89,11 @@ macro_rules! algorithms {
 }
 
 algorithms! {
-    Tuned: Helping<Counted, Mailboxes<T>>, 2;
+    Tuned: Helping<CountedSet, Mailboxes<T>>, 2;
     ReadWrite: Helping<OneSet, Matrix<T>>, 0;
     PerComponent: Helping<SetPerCell, Matrix<T>>, 0;
     LlSc: Helping<Packed, Mailboxes<T>>, 0;
     Full: AlwaysHelp<T>, 0;
     #[cfg(snapshot_model)]
-    Impatient: Helping<Counted, Mailboxes<T>>, 0;
+    Impatient: Helping<CountedSet, Mailboxes<T>>, 0;
 }

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use prims::sync::mark;
 use prims::{Guard, Value};
 
-use crate::table::{Stamp, Table};
+use crate::array::{Stamp, StampedArray};
 
 /// The latest pass (`bb`), and how it differs from the one before (`aa`).
 pub struct Collect<'a, 'g, T: Value> {
-    table: &'a Table<T>,
+    array: &'a StampedArray<T>,
     guard: &'a Guard<'g>,
     readings: Vec<Reading<T>>,
 }
@@ -23,21 +23,21 @@ struct Reading<T> {
 
 impl<'a, 'g, T: Value> Collect<'a, 'g, T> {
     /// The first pass. A cell is known from here on by its *place* among `cells`.
-    pub fn first(table: &'a Table<T>, cells: &[usize], guard: &'a Guard<'g>) -> Self {
+    pub fn first(array: &'a StampedArray<T>, cells: &[usize], guard: &'a Guard<'g>) -> Self {
         let read = |&cell: &usize| {
-            let (stamp, value) = table.read(cell, guard);
+            let (stamp, value) = array.read(cell, guard);
             Reading { cell, value: value.get(), stamp, changed: false }
         };
         let readings = cells.iter().map(read).collect();
         mark("collected");
-        Self { table, guard, readings }
+        Self { array, guard, readings }
     }
 
     /// Another pass, over these places.
     pub fn again(&mut self, places: impl Iterator<Item = usize>) {
         for place in places {
             let reading = &mut self.readings[place];
-            let (stamp, value) = self.table.read(reading.cell, self.guard);
+            let (stamp, value) = self.array.read(reading.cell, self.guard);
             reading.changed = stamp != reading.stamp;
             if reading.changed {
                 (reading.stamp, reading.value) = (stamp, value.get());

@@ -10,7 +10,7 @@
 use prims::limits::MAX_HANDLES;
 use prims::{Error, Garbage, Guard, Value};
 
-use crate::table::Table;
+use crate::array::StampedArray;
 
 /// Names a marker's engine. Users cannot name this trait, which seals `Algorithm`.
 pub trait Build {
@@ -23,7 +23,7 @@ pub trait Build {
 
 /// A store in which `writer` has just written `cell`.
 pub struct Store<'a, T: Value> {
-    pub table: &'a Table<T>,
+    pub array: &'a StampedArray<T>,
     pub writer: usize,
     pub cell: usize,
     pub garbage: &'a Garbage,
@@ -41,5 +41,11 @@ pub trait Engine<T: Value>: Sized + Send + Sync + 'static {
     fn help(&self, store: Store<'_, T>);
 
     /// Values that `cells`, which are in rising order, had together during the call.
-    fn scan(&self, table: &Table<T>, scanner: usize, cells: &[usize], guard: &Guard) -> Vec<T>;
+    fn scan(
+        &self,
+        array: &StampedArray<T>,
+        scanner: usize,
+        cells: &[usize],
+        guard: &Guard,
+    ) -> Vec<T>;
 }

@@ -49,17 +49,17 @@
 //! four algorithms beside our tuned default.
 #![forbid(unsafe_code)]
 
+mod active;
 pub mod algorithm;
+mod array;
 mod collect;
 mod engine;
 mod full;
 mod helping;
 mod post;
 mod quick;
-mod roster;
 mod snapshot;
 mod sorted;
-mod table;
 
 pub use prims::{Error, Inline, NoUninit, Value, bytemuck, reclaim};
 pub use snapshot::{Scanner, Snapshot, Writer};

@@ -5,7 +5,7 @@ use std::mem;
 use prims::sync::mark;
 use prims::{Garbage, Guard, NoAbortVec, Peek, Value};
 
-use crate::table::{Stamp, Table};
+use crate::array::{Stamp, StampedArray};
 
 /// Fills `view` from `cells`, and says whether they had those values together.
 ///
@@ -21,7 +21,7 @@ use crate::table::{Stamp, Table};
 #[inline]
 #[track_caller]
 pub fn try_scan<T: Value>(
-    table: &Table<T>,
+    array: &StampedArray<T>,
     cells: impl ExactSizeIterator<Item = usize> + Clone,
     view: &mut NoAbortVec<T>,
     stamps: &mut Vec<Stamp>,
@@ -30,12 +30,12 @@ pub fn try_scan<T: Value>(
 ) -> bool {
     let len = cells.len();
     if view.len() != len || stamps.len() != len {
-        resize(table, cells.clone(), view, stamps, garbage);
+        resize(array, cells.clone(), view, stamps, garbage);
     }
     let guard = &Guard::new(garbage);
     let (view, stamps) = (&mut view[..len], &mut stamps[..len]);
     for ((cell, seen), kept) in cells.clone().zip(view).zip(&mut *stamps) {
-        let (stamp, value) = table.read(cell, guard);
+        let (stamp, value) = array.read(cell, guard);
         *kept = stamp;
         if !T::COUNTED_WORD {
             *seen = value.get();
@@ -45,7 +45,7 @@ pub fn try_scan<T: Value>(
     }
     mark("read on its own");
     for (cell, &stamp) in cells.zip(&stamps[..len.saturating_sub(1)]) {
-        if table.read(cell, guard).0 != stamp {
+        if array.read(cell, guard).0 != stamp {
             return false;
         }
     }
@@ -56,7 +56,7 @@ pub fn try_scan<T: Value>(
 #[cold]
 #[track_caller]
 fn resize<T: Value>(
-    table: &Table<T>,
+    array: &StampedArray<T>,
     mut cells: impl ExactSizeIterator<Item = usize>,
     view: &mut NoAbortVec<T>,
     stamps: &mut Vec<Stamp>,
@@ -67,7 +67,7 @@ fn resize<T: Value>(
     match cells.next() {
         Some(cell) if view.len() < len => {
             let guard = &Guard::new(garbage);
-            let (_, filler) = table.read(cell, guard);
+            let (_, filler) = array.read(cell, guard);
             view.extend((view.len()..len).map(|_| filler.get()));
         }
         _ => view.truncate(len),

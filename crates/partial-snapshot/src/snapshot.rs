@@ -8,8 +8,8 @@ use prims::slots::{Lease, Slots};
 use prims::{Error, Garbage, Guard, NoAbortVec, SendSync, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
+use crate::array::{Stamp, StampedArray};
 use crate::engine::{Engine, Store};
-use crate::table::{Stamp, Table};
 use crate::{quick, sorted};
 
 /// An array of cells that [`Writer`]s change, and of which [`Scanner`]s read any few at once.
@@ -36,7 +36,7 @@ use crate::{quick, sorted};
 pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
 
 struct Shared<T: Value, A: Algorithm> {
-    table: Table<T>,
+    array: StampedArray<T>,
     engine: A::Engine<T>,
     /// Each keeps the stamp of its latest store, so that no holder repeats another's.
     slots: Slots<Stamp>,
@@ -69,10 +69,10 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
     ) -> Result<Self, Error> {
         const { T::FITS_WORD };
         limits::check_count("max_handles", max_handles, A::Engine::<T>::MAX_HANDLES)?;
-        let table = Table::new(&limits::collect_cells(initial, MAX_CELLS)?)?;
-        let engine = Engine::new(table.len(), max_handles)?;
+        let array = StampedArray::new(&limits::collect_cells(initial, MAX_CELLS)?)?;
+        let engine = Engine::new(array.len(), max_handles)?;
         let slots = Slots::new("handle", max_handles, |slot| Ok(Stamp::initial(slot)))?;
-        Ok(Self(Arc::new(SendSync::new(Shared { table, engine, slots, garbage: Garbage::new() }))))
+        Ok(Self(Arc::new(SendSync::new(Shared { array, engine, slots, garbage: Garbage::new() }))))
     }
 
     /// Takes a slot to write with, in O(`max_handles`) steps. Dropping the writer gives it back.
@@ -106,7 +106,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         self.0.slots.limit()
     }
 
-    prims::length!(|this| this.0.table.len());
+    prims::length!(|this| this.0.array.len());
 }
 
 impl<T: Value, A: Algorithm> Clone for Snapshot<T, A> {
@@ -133,13 +133,13 @@ impl<T: Value, A: Algorithm> Writer<T, A> {
     #[track_caller]
     #[doc(alias = "update")]
     pub fn store(&mut self, index: usize, value: T) {
-        let Shared { table, engine, garbage, .. } = &**self.shared;
-        limits::check_index(index, table.len());
-        table.write(index, value, self.slot.advance(), garbage);
-        engine.help(Store { table, writer: self.slot.index(), cell: index, garbage });
+        let Shared { array, engine, garbage, .. } = &**self.shared;
+        limits::check_index(index, array.len());
+        array.write(index, value, self.slot.advance(), garbage);
+        engine.help(Store { array, writer: self.slot.index(), cell: index, garbage });
     }
 
-    prims::length!(|this| this.shared.table.len());
+    prims::length!(|this| this.shared.array.len());
 }
 
 /// Reads chosen cells of a [`Snapshot`] at once, into a buffer that grows to its longest scan.
@@ -175,15 +175,15 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
         self.read(0..self.len())
     }
 
-    prims::length!(|this| this.shared.table.len());
+    prims::length!(|this| this.shared.array.len());
 
     #[inline]
     #[track_caller]
     fn read(&mut self, cells: impl ExactSizeIterator<Item = usize> + Clone) -> &[T] {
         let Self { slot, shared, view, stamps, displaced } = self;
         for _ in 0..A::QUICK_TRIES {
-            let Shared { table, garbage, .. } = &***shared;
-            let agreed = quick::try_scan(table, cells.clone(), view, stamps, displaced, garbage);
+            let Shared { array, garbage, .. } = &***shared;
+            let agreed = quick::try_scan(array, cells.clone(), view, stamps, displaced, garbage);
             while T::COUNTED_WORD && displaced.pop().is_some() {}
             if agreed {
                 return view;
@@ -203,12 +203,12 @@ impl<T: Value, A: Algorithm> Shared<T, A> {
         cells: impl Iterator<Item = usize> + Clone,
         view: &mut NoAbortVec<T>,
     ) {
-        let Self { table, engine, garbage, .. } = self;
+        let Self { array, engine, garbage, .. } = self;
         for cell in cells.clone() {
-            limits::check_index(cell, table.len());
+            limits::check_index(cell, array.len());
         }
         let set = sorted::set(cells.clone());
-        let values = NoAbortVec::from(engine.scan(table, scanner, &set, &Guard::new(garbage)));
+        let values = NoAbortVec::from(engine.scan(array, scanner, &set, &Guard::new(garbage)));
         // Only now, since the old view's destructors may panic, and must not run pinned.
         view.clear();
         view.extend(cells.map(|cell| values[sorted::place(&set, cell)].copy_word()));

@@ -10,7 +10,7 @@
 //! Invariant: when a phase begins, every entry is unsaved and tagged with that phase.
 //!
 //! Departures: "saved" is a bit of the tag, and not a value other than ⊥. Line 4 saves the cell's
-//! old value, where the print has the new one. A compare-and-swap that a read shows must fail is
+//! old value, where the paper has the new one. A compare-and-swap that a read shows must fail is
 //! skipped, and so is reading a view that could not be installed. Line 22 comes before line 19, so
 //! that a scanner whose phase is over clears nothing. An entry is tagged with the phase
 //! that it serves, which is one more than the paper's `tm`.
@@ -25,18 +25,18 @@ use crate::algorithm::Clearing;
 use crate::engine::{BuildJoint, JointEngine};
 
 pub struct Phases<T: Value> {
-    /// The saved values (`post`). A [`Stage`] that is done means "saved".
+    /// The saved values (`post`). A [`PhaseTag`] that is done means "saved".
     row: Box<[TaggedRegister<T::SpareWord>]>,
     /// The latest view, which is empty before the first scan, and the current phase (`seq`). A
-    /// [`Stage`] that is done means that the view is this phase's (`grab` is false).
+    /// [`PhaseTag`] that is done means that the view is this phase's (`grab` is false).
     latest: CachePadded<TaggedRegister<Arc<NoAbortVec<T>>>>,
 }
 
 /// A tag: a phase of 63 bits, compared only for equality, and whether its one write is done.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Stage(u64);
+struct PhaseTag(u64);
 
-impl Stage {
+impl PhaseTag {
     /// Just below the wrap, so that every test crosses it.
     const FIRST: Self = Self(u64::MAX - 3);
 
@@ -58,10 +58,10 @@ impl BuildJoint for Clearing {
 
     fn build_joint<T: Value>(self, cells: &[T], wide: WideCas) -> Result<Phases<T>, Error> {
         let unsaved =
-            |index: usize| TaggedRegister::new(cells[index].blank_word(), Stage::FIRST.0, wide);
+            |index: usize| TaggedRegister::new(cells[index].blank_word(), PhaseTag::FIRST.0, wide);
         Ok(Phases {
             row: limits::array(cells.len(), unsaved)?,
-            latest: CachePadded::new(TaggedRegister::new(Arc::default(), Stage::FIRST.0, wide)),
+            latest: CachePadded::new(TaggedRegister::new(Arc::default(), PhaseTag::FIRST.0, wide)),
         })
     }
 }
@@ -71,9 +71,9 @@ impl<T: Value> JointEngine<T> for Phases<T> {
     #[inline]
     fn save(&self, index: usize, cell: &Register<T>, garbage: &Garbage) {
         let guard = &Guard::new(garbage);
-        let phase = Stage(self.latest.tag()).open();
+        let phase = PhaseTag(self.latest.tag()).open();
         let entry = self.row[index].peek(guard);
-        if Stage(entry.tag) == phase {
+        if PhaseTag(entry.tag) == phase {
             let before = cell.peek(guard).get();
             mark("saving");
             self.row[index].replace(entry, before.into(), phase.done().0, guard);
@@ -97,12 +97,12 @@ impl<T: Value> Phases<T> {
     /// Sees to it that the current phase ends (`grab_scan`).
     fn finish_phase(&self, live: &[Register<T>], guard: &Guard) {
         let latest = self.latest.peek(guard);
-        let stage = Stage(latest.tag);
-        if stage == stage.open() {
+        let status = PhaseTag(latest.tag);
+        if status == status.open() {
             let installed = self.latest.replace(
                 latest,
                 Arc::new(self.read(live, guard)),
-                stage.done().0,
+                status.done().0,
                 guard,
             );
             mark(if installed { "installed a view" } else { "lost the race to install" });
@@ -111,9 +111,9 @@ impl<T: Value> Phases<T> {
         }
         // Lines 19 to 24. By now someone has installed this phase's view.
         let latest = self.latest.peek(guard);
-        if Stage(latest.tag) == stage.done() {
-            self.clear(stage, latest.value.record(), guard);
-            self.latest.retag(latest, stage.next_phase().0);
+        if PhaseTag(latest.tag) == status.done() {
+            self.clear(status, latest.value.record(), guard);
+            self.latest.retag(latest, status.next_phase().0);
         }
     }
 
@@ -122,22 +122,23 @@ impl<T: Value> Phases<T> {
         let read = |(cell, entry): (&Register<T>, &TaggedRegister<T::SpareWord>)| {
             let current = cell.peek(guard);
             let Tagged { value, tag } = entry.peek(guard);
-            let saved = (Stage(tag) == Stage(tag).done()).then(|| value.get().into()).flatten();
+            let saved =
+                (PhaseTag(tag) == PhaseTag(tag).done()).then(|| value.get().into()).flatten();
             saved.inspect(|_| mark("used a saved value")).unwrap_or_else(|| current.get())
         };
         live.iter().zip(&self.row).map(read).collect()
     }
 
-    /// Hands each entry of the phase of `stage` on to the next, unsaved (`clear_registers`).
-    fn clear(&self, stage: Stage, fillers: &[T], guard: &Guard) {
+    /// Hands each entry of the phase of `status` on to the next, unsaved (`clear_registers`).
+    fn clear(&self, status: PhaseTag, fillers: &[T], guard: &Guard) {
         for (entry, filler) in self.row.iter().zip(fillers) {
             // A writer's save can defeat one attempt, but there is only one save per phase.
             for _ in 0..2 {
                 let seen = entry.peek(guard);
                 mark("clearing");
-                let passed_on = Stage(seen.tag).open() != stage.open();
+                let passed_on = PhaseTag(seen.tag).open() != status.open();
                 if passed_on
-                    || entry.replace(seen, filler.blank_word(), stage.next_phase().0, guard)
+                    || entry.replace(seen, filler.blank_word(), status.next_phase().0, guard)
                 {
                     break;
                 }

@@ -1,6 +1,6 @@
 //! Rows of saved values as the paper has them (`post`), from plain reads and writes.
 //!
-//! The paper marks an unsaved entry with ⊥, which is also its initial value, so that saving a fresh
+//! The paper shows an unsaved entry with ⊥, which is also its initial value, so that saving a fresh
 //! cell saves nothing. Here every bit pattern is a value, and a flag beside it says "saved". The
 //! value is written before the flag and read after it.
 

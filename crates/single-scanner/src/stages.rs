@@ -119,7 +119,7 @@ impl<T: Value> JointEngine<T> for Stages<T> {
 
 impl<T: Value> Stages<T> {
     /// Saves `cell` in `stage`, unless it is saved or the stage is over. Out of line, so that the
-    /// quiet path stays a load and a branch.
+    /// uncontended path stays a load and a branch.
     #[inline(never)]
     fn save_in(&self, stage: u64, index: usize, cell: &Register<T>, garbage: &Garbage) {
         let (entry, guard) = (&self.row[index], &Guard::new(garbage));

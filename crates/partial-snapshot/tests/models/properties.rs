@@ -1,4 +1,4 @@
-//! The paper's two properties, and the documented costs of quiet operations.
+//! The paper's two properties, and the documented costs of uncontended operations.
 
 use partial_snapshot::Snapshot;
 use partial_snapshot::algorithm::{Algorithm, Full, LlSc, PerComponent, ReadWrite, Tuned};

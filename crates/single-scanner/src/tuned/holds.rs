@@ -1,8 +1,8 @@
 //! Finds a free row in O(pace) steps, local work included.
 //!
-//! Each scan reads the next `pace` announcements, so any `periods` scans in a row read them all. A
-//! row is *held* once for being among the last `periods` chosen, and once for each writer that it
-//! was last read from. A row with no holds is free, and n + `periods` + 1 rows always leave one.
+//! Each scan reads the next `pace` announcements, so any `turns` scans in a row read them all. A
+//! row is *held* once for being among the last `turns` chosen, and once for each writer that it
+//! was last read from. A row with no holds is free, and n + `turns` + 1 rows always leave one.
 //!
 //! Why a free row is safe: a writer may save to a row only if it has seen the row current while its
 //! announcement named it. The scans after that row's own have read every announcement since it
@@ -19,8 +19,8 @@ pub const NO_ROW: usize = usize::MAX;
 pub struct Holds {
     pace: usize,
     /// The place of the next scan in `chosen`, and of its announcements in `seen`.
-    period: usize,
-    /// The rows of the last `periods` scans.
+    turn: usize,
+    /// The rows of the last `turns` scans.
     chosen: Box<[usize]>,
     /// What was last read from each writer's announcement.
     seen: Box<[usize]>,
@@ -38,15 +38,15 @@ struct Counts {
 
 impl Holds {
     pub fn new(writers: usize, pace: usize) -> Result<Self, Error> {
-        let periods = writers.div_ceil(pace);
-        let rows = writers + periods + 1;
+        let turns = writers.div_ceil(pace);
+        let rows = writers + turns + 1;
         let counts = Counts {
             holds: limits::array(rows, |_| 0)?,
             free: limits::array(rows, |row| row)?.into_vec(),
             places: limits::array(rows, |row| row)?,
         };
-        let chosen = limits::array(periods, |_| NO_ROW)?;
-        Ok(Self { pace, period: 0, chosen, seen: limits::array(writers, |_| NO_ROW)?, counts })
+        let chosen = limits::array(turns, |_| NO_ROW)?;
+        Ok(Self { pace, turn: 0, chosen, seen: limits::array(writers, |_| NO_ROW)?, counts })
     }
 
     pub fn rows(&self) -> usize {
@@ -61,12 +61,12 @@ impl Holds {
     /// Notes that the chosen row is now current, and reads this scan's share of the announcements.
     pub fn published(&mut self, announcements: &Announcements) {
         let row = self.choose();
-        self.counts.shift(&mut self.chosen[self.period], row);
-        let first = self.period * self.pace;
+        self.counts.shift(&mut self.chosen[self.turn], row);
+        let first = self.turn * self.pace;
         for (writer, seen) in (first..).zip(self.seen[first..].iter_mut().take(self.pace)) {
             self.counts.shift(seen, announcements.announced(writer));
         }
-        self.period = (self.period + 1) % self.chosen.len();
+        self.turn = (self.turn + 1) % self.chosen.len();
     }
 }
 

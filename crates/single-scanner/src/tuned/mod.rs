@@ -7,7 +7,7 @@
 //!    all that the handshake establishes.
 //! 3. **Flags are bits.** One word holds the "saved" flags of 64 cells. A scan copies a block of 64
 //!    live cells, reads its word, and patches just the saved ones. That keeps the paper's order,
-//!    cell before flag, and makes a quiet scan a plain copy.
+//!    cell before flag, and makes an uncontended scan a plain copy.
 //! 4. **Free rows are counted out** (see `holds`), so a scan's local work does not grow with n.
 //!
 //! Invariant, as in RT: from the moment a row is cleared until it is published, no writer writes
@@ -26,7 +26,7 @@ use crate::announce::Announcements;
 use crate::engine::{Build, Built, Engine};
 use crate::row::Rows;
 
-pub struct MarkedBlocks<T: Value> {
+pub struct FlaggedBlocks<T: Value> {
     announcements: Announcements,
     /// For each row, a bit per cell that says "saved". It is set after the value is written.
     flags: Rows<Register<u64>>,
@@ -44,13 +44,13 @@ impl Default for Announced {
 }
 
 impl Build for Tuned {
-    type Engine<T: Value> = MarkedBlocks<T>;
+    type Engine<T: Value> = FlaggedBlocks<T>;
 
-    fn build<T: Value>(self, cells: &[T], writers: usize) -> Built<T, MarkedBlocks<T>> {
+    fn build<T: Value>(self, cells: &[T], writers: usize) -> Built<T, FlaggedBlocks<T>> {
         // An announcement has a cache line of its own, and so costs as much as 8 or 16 cells.
         let pace = (cells.len() / 16).max(16);
         let holds = Holds::new(writers, pace)?;
-        let engine = MarkedBlocks {
+        let engine = FlaggedBlocks {
             announcements: Announcements::new(writers, NO_ROW)?,
             values: Rows::new(holds.rows(), cells.len(), |i| Register::new(cells[i].blank_word()))?,
             flags: Rows::new(holds.rows(), cells.len().div_ceil(BLOCK), |_| Register::new(0))?,
@@ -59,7 +59,7 @@ impl Build for Tuned {
     }
 }
 
-impl<T: Value> Engine<T> for MarkedBlocks<T> {
+impl<T: Value> Engine<T> for FlaggedBlocks<T> {
     type Writer = Announced;
     type Scanner = Holds;
 
@@ -91,8 +91,8 @@ impl<T: Value> Engine<T> for MarkedBlocks<T> {
     }
 }
 
-impl<T: Value> MarkedBlocks<T> {
-    /// Out of line, so that the quiet path stays a load and a branch.
+impl<T: Value> FlaggedBlocks<T> {
+    /// Out of line, so that the uncontended path stays a load and a branch.
     #[inline(never)]
     fn save_in(
         &self,

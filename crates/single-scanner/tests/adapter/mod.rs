@@ -93,7 +93,7 @@ pub fn rt_opt<T: Sample + Value>(pace: Option<usize>) -> Subject {
         None => ("RtOpt".to_owned(), RtOpt::default()),
     };
     let scan = move |m, n: u64| 5 * m + n.min(pace.map_or(m, |pace| pace as u64)) + 1;
-    snapshot::<T, _>(&name, algorithm, 8, scan, &["overtaken", "new epoch"])
+    snapshot::<T, _>(&name, algorithm, 8, scan, &["overtaken", "new cycle"])
 }
 
 /// `write` and `scan` are the documented bounds; `scan` is given m.

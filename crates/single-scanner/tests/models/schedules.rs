@@ -1,4 +1,4 @@
-//! The races behind each correction to the paper, and behind each detail that must stay as printed.
+//! The races behind each correction to the paper, and behind each detail that must stay as in the paper.
 //!
 //! Most are sweeps: the same story with a stall at each step, so that they keep their point when an
 //! algorithm gains or loses a step.
@@ -38,7 +38,7 @@ fn scan_steps(subject: &Subject, scenario: &Scenario) -> u64 {
     (subject.bound)(scenario.shape, &Scan)
 }
 
-/// In print ⊥ is both the initial value and "not saved", so a fresh cell is never saved.
+/// In the paper ⊥ is both the initial value and "not saved", so a fresh cell is never saved.
 #[test]
 fn an_initial_value_is_saved_like_any_other() {
     for subject in all() {
@@ -100,7 +100,7 @@ fn a_peek_keeps_a_replaced_value_alive() {
     }
 }
 
-/// C-Snap's line 4 saves the new value in print. One scan then shows a stalled store, and the next
+/// C-Snap's line 4 saves the new value in the paper. One scan then shows a stalled store, and the next
 /// does not.
 #[test]
 fn clearing_saves_the_old_value() {

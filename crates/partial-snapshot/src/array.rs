@@ -39,7 +39,7 @@ struct Record<T> {
 }
 
 /// One of the two arrays is empty. `T` decides which, so the choice costs nothing at run time.
-pub struct Table<T: Value> {
+pub struct StampedArray<T: Value> {
     /// An inline value shares a 128-bit word with its stamp.
     words: Box<[TaggedRegister<T>]>,
     /// Replacing an `Arc` means learning which it was, and a 128-bit swap is a retry loop. So it
@@ -48,7 +48,7 @@ pub struct Table<T: Value> {
     wide: WideCas,
 }
 
-impl<T: Value> Table<T> {
+impl<T: Value> StampedArray<T> {
     pub fn new(values: &[T]) -> Result<Self, Error> {
         let (len, stamp) = (values.len(), Stamp::initial(0));
         let wide = WideCas::detect()?;

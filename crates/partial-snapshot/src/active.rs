@@ -4,7 +4,7 @@ use prims::blocks::BitSets;
 use prims::register::Register;
 use prims::{Error, limits};
 
-pub trait Roster: Sized + Send + Sync + 'static {
+pub trait ActiveScans: Sized + Send + Sync + 'static {
     fn new(cells: usize, handles: usize) -> Result<Self, Error>;
 
     /// Enters a scan of `cells`, which are in rising order.
@@ -51,7 +51,7 @@ fn by_word(cells: &[usize]) -> impl Iterator<Item = &[usize]> {
     cells.chunk_by(|a, b| a / BITS == b / BITS)
 }
 
-impl Roster for SetPerCell {
+impl ActiveScans for SetPerCell {
     fn new(cells: usize, handles: usize) -> Result<Self, Error> {
         let len = cells.div_ceil(BITS).saturating_mul(handles);
         Ok(Self { words: limits::array(len, |_| Register::new(0))?, handles })
@@ -82,7 +82,7 @@ impl Roster for SetPerCell {
 /// One active set for all scans, as in Figures 2 and 3, from reads and writes.
 pub struct OneSet(SetPerCell);
 
-impl Roster for OneSet {
+impl ActiveScans for OneSet {
     fn new(_: usize, handles: usize) -> Result<Self, Error> {
         SetPerCell::new(1, handles).map(Self)
     }
@@ -104,7 +104,7 @@ impl Roster for OneSet {
 /// One active set for all scans, from fetch-and-add. Reading it empty takes one step.
 pub struct Packed(BitSets);
 
-impl Roster for Packed {
+impl ActiveScans for Packed {
     fn new(_: usize, handles: usize) -> Result<Self, Error> {
         BitSets::new(1, handles).map(Self)
     }
@@ -125,15 +125,15 @@ impl Roster for Packed {
 
 /// One active set, and a count of each cell's scanners.
 ///
-/// A quiet store reads only the set, which stays in its cache. Beside scans of other cells it reads
+/// An uncontended store reads only the set, which stays in its cache. Beside scans of other cells it reads
 /// its count too, and still need not pin to look at their requests. Unlike a set per cell, this
 /// takes 8 bytes per cell for any number of handles.
-pub struct Counted {
+pub struct CountedSet {
     all: Packed,
     counts: Box<[Register<usize>]>,
 }
 
-impl Roster for Counted {
+impl ActiveScans for CountedSet {
     fn new(cells: usize, handles: usize) -> Result<Self, Error> {
         let counts = limits::array(cells, |_| Register::new(0))?;
         Ok(Self { all: Packed::new(cells, handles)?, counts })
