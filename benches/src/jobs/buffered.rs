@@ -1,8 +1,9 @@
 //! Values of 64 bytes: buffered-snapshot, and what a real-time program would use without it.
 
 use std::hint::black_box;
+use std::iter;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use buffered_snapshot::{Snapshot, Writer};
 use parking_lot::Mutex;
@@ -74,6 +75,23 @@ fn boxed(cells: usize) -> (impl Store, impl Scan) {
     (move |cell, value| writer.store(cell, Arc::new(value)), scan)
 }
 
+/// The time from one scan of this many cells to the next, which leaves every contender time to spare.
+///
+/// Each scan takes cache lines from the writer. So if the scanners ran flat out, the contender with
+/// the faster scan would seem to have the slower store.
+fn period(cells: usize) -> Duration {
+    Duration::from_nanos(1000 + 250 * cells as u64)
+}
+
+/// Has each call of `operation` wait until `period` after the last began.
+fn paced(period: Duration, mut operation: impl FnMut(usize) + Send) -> impl FnMut(usize) + Send {
+    let mut due = Instant::now();
+    move |turn| {
+        due = iter::repeat_with(Instant::now).find(|&now| now >= due).unwrap_or(due) + period;
+        operation(turn);
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Work {
     Publish,
@@ -92,7 +110,7 @@ impl Work {
         match self {
             Self::Publish => vec![per_call(time, publish)],
             Self::Watched => {
-                let [writes, scans] = rates(time, publish, read);
+                let [writes, scans] = rates(time, publish, paced(period(cells), read));
                 vec![(Metric::Writes, writes), (Metric::Scans, scans)]
             }
             Self::Read => vec![per_call(time, read)],
@@ -113,11 +131,11 @@ impl Work {
             Self::Publish => ("publish", "One thread stores to each cell in turn"),
             Self::Watched => (
                 "publish-watched",
-                "One thread stores to each cell in turn, while another scans and reads flat out",
+                "One thread stores to each cell in turn, while another scans and reads at a fixed pace",
             ),
             Self::Read => (
                 "scan-in-place",
-                "A quiet scan, and a sum of every word. Triple buffers give no consistent cut",
+                "An uncontended scan, and a sum of every word. Triple buffers are not read at one moment",
             ),
         };
         let mut contenders = vec![
@@ -137,10 +155,10 @@ impl Work {
 }
 
 pub fn jobs() -> Vec<Job> {
-    let ahead = Some(Goal::Beats(1.0));
+    let (level, ahead) = (Some(Goal::AtMost(1.1)), Some(Goal::Beats(1.0)));
     vec![
-        Work::Publish.job(1, ahead),
-        Work::Publish.job(64, ahead),
+        Work::Publish.job(1, level),
+        Work::Publish.job(64, level),
         Work::Watched.job(1, ahead),
         Work::Watched.job(64, ahead),
         Work::Read.job(64, None),

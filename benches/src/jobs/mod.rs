@@ -7,6 +7,7 @@ mod families;
 mod fold;
 mod histograms;
 pub mod job;
+mod peek;
 mod preallocated;
 mod prometheus;
 mod recorder;
@@ -22,6 +23,7 @@ const FILES: &[fn() -> Vec<Job>] = &[
     families::jobs,
     fold::jobs,
     histograms::jobs,
+    peek::jobs,
     preallocated::jobs,
     prometheus::jobs,
     recorder::jobs,
