@@ -1,19 +1,25 @@
 //! The algorithms that a [`Snapshot`](crate::Snapshot) can run.
 //!
-//! All have the same behaviour, and differ in cost. For a scan of x out of m cells, with
-//! n = `max_handles`:
+//! Each type here is an *algorithm marker*, which you pass to `with_algorithm`. All the algorithms
+//! behave alike, and differ only in cost. The default is [`Tuned`], and the others are the paper's.
 //!
-//! | Marker | Steps of a quiet store | Steps of a quiet scan | Most cell reads of a scan |
-//! |---|---|---|---|
-//! | [`Tuned`] | 2 | 2x − 1, all reads | (n + 5)x |
-//! | [`ReadWrite`] | n + 1 | 2x + 3 | (n + 1)x |
-//! | [`PerComponent`] | n + 1 | at most 4x + 1 | (n + 1)x |
-//! | [`LlSc`] | 2 | 2x + 6 | (n + 1)x |
-//! | [`Full`] | 2m + 2 | 2m | (n + 1)m |
+//! A *step* is one access to shared memory. The array has m cells, and n is `max_handles`. A scan reads
+//! x cells. While a store runs, s scans are announced, and those that it helps read y cells in all.
 //!
-//! A step is one access to shared memory. Above 64 handles, `Tuned` and `LlSc` take two steps in
-//! place of one to join or leave the active set. A `Tuned` scan that is longer than the scanner's
-//! last reads one cell more. A store that helps reads the cells of those scans at most n + 1 times.
+//! | Marker | Steps of an uncontended store | Most steps of a store | Steps of an uncontended scan | Most steps of a scan | Bytes per inline cell |
+//! |---|---|---|---|---|---|
+//! | [`Tuned`] | 2 | (n + 1)y + 2s + 4 | 2x − 1 | (n + 7)x + 6 | 24 |
+//! | [`ReadWrite`] | n + 1 | (n + 1)(y + 1) + 3s | 2x + 3 | (n + 1)x + 4 | 16 |
+//! | [`PerComponent`] | n + 1 | (n + 1)(y + 1) + 3s | at most 4x + 1 | (n + 3)x + 2 | 16 + n/8 |
+//! | [`LlSc`] | 2 | (n + 1)y + 2s + 2 | 2x + 6 | (n + 1)x + 6 | 16 |
+//! | [`Full`] | 2m + 2 | (n + 1)m + 3 | 2m | (n + 1)m + 1 | 16 |
+//!
+//! - A `load` takes one step with every marker.
+//! - With more than 64 handles, `Tuned` and `LlSc` take up to 2 more steps in a scan that announces
+//!   itself. A store beside such a scan takes ⌈n/64⌉ more.
+//! - For `Tuned`, x counts a repeated cell each time that it is listed. A scan that is longer than its
+//!   scanner's last one takes one more step.
+//! - An `Arc` value is kept with its stamp in an allocation of 32 bytes. That makes a cell 24 bytes larger.
 //!
 //! ```
 //! use partial_snapshot::{Snapshot, algorithm::ReadWrite};
@@ -34,38 +40,43 @@ use crate::full::AlwaysHelp;
 use crate::helping::Helping;
 use crate::post::{Mailboxes, Matrix};
 
-/// A marker of this module. The trait is sealed.
+/// An algorithm marker of this module. The trait is sealed.
 pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 
-/// The fastest correct configuration, and the default. What it does inside may change.
+/// The fastest algorithm here, and the default. What it does inside may change.
 ///
 /// A scan tries twice on its own before it asks for help. With inline values, a scan that does not
 /// ask and a store that gives none neither allocate nor pin, once the scanner's buffer has grown.
-/// A cell takes 24 bytes, or 48 beside an `Arc` value.
+/// The array keeps the last help that each scanner was given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 
 /// The paper's algorithm from read/write registers (Figures 2 and 3).
 ///
-/// It has a register for each pair of handles, and so takes at most 4,096. Every scan allocates and
-/// pins the reclaimer. The active set is made of reads and writes too, so every store reads a word
-/// for each of `max_handles`.
+/// It keeps the last help that each handle gave to each other, which takes 8n² bytes besides the help
+/// itself. So it admits at most 4,096 handles. Every scan allocates and pins. A store pins if any scan
+/// is running, and allocates if it helps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ReadWrite;
 
-/// As [`ReadWrite`], with an active set for each cell (section 6.2), so that a store does not even
-/// look at scans of other cells. Each cell takes one more bit per handle.
+/// The variant of [`ReadWrite`] that lists the running scans of each cell separately (section 6.2).
+///
+/// A store does not even look at scans of other cells, and so does not pin for them. Each aligned block
+/// of 64 cells that a scan reads from costs it 2 steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PerComponent;
 
-/// The paper's algorithm from LL/SC (Figures 5 and 6), with one register per handle. Its active set
-/// uses fetch-and-add. Every scan allocates and pins the reclaimer.
+/// The paper's algorithm from load-linked/store-conditional registers (Figures 5 and 6).
+///
+/// It needs only one register for each handle. It allocates and pins where [`ReadWrite`] does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "LL/SC")]
 pub struct LlSc;
 
-/// The paper's full snapshot (Figure 7). Every scan and every store reads all cells, allocates and
-/// pins the reclaimer.
+/// The paper's full snapshot (Figure 7).
+///
+/// Every scan and every store reads all cells, allocates and pins. It keeps a copy of the array for
+/// each writer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Full;
 

@@ -1,21 +1,21 @@
 //! Help when needed, but no more (Imbs and Raynal, Figures 2, 3, 5 and 6, and section 6.2).
 //!
-//! A scan posts its cells and joins the *active set*. A store writes, and then looks in the active set for
-//! scans that read its cell. It makes passes over their cells, and posts each scan the first two
-//! that agree. If it sees some writer twice instead, that writer's help will do. The paper's
-//! variants differ only in the [`ActiveScans`] and the [`Post`].
+//! A scan posts its cells and joins the *active set*. A store writes, and then looks in the active
+//! set for scans that read its cell. It makes passes over their cells, and posts each scan the
+//! first two that agree. If it sees some writer twice instead, that writer's help will do. The
+//! paper's variants differ only in the [`ActiveScans`] and the [`Post`].
 //!
-//! Invariant: a store that a scan sees as a change finds that scan in the active set, and by the time
-//! it returns has left help that was read during the scan.
+//! Invariant: a store that a scan sees as a change finds that scan in the active set, and by the
+//! time it returns has left help that was read during the scan.
 //!
 //! Departures:
 //!
-//! - A scan reads its help before it leaves the active set. In the paper it leaves first, and a helper that
-//!   is still running can then replace the good help with an empty or an old one.
+//! - A scan reads its help before it leaves the active set. In the paper it leaves first, and a
+//!   helper that is still running can then replace the good help with an empty or an old one.
 //! - With a set per cell, a scan joins them all before its first pass. In the paper the two are
 //!   interleaved, so a store can be seen that did not find the scan.
-//! - With a set per cell, a store still checks that the scan reads its cell (line 05). In the paper it
-//!   does not, and may help that scanner's next scan.
+//! - With a set per cell, a store still checks that the scan reads its cell (line 05). In the paper
+//!   it does not, and may help that scanner's next scan.
 
 use prims::sync::mark;
 use prims::{Error, Guard, Value};

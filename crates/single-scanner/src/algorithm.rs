@@ -1,21 +1,26 @@
 //! The algorithms that a [`Snapshot`](crate::Snapshot) or a [`CSnap`](crate::CSnap) can run.
 //!
-//! All have the same behaviour, and differ in cost.
+//! Each type here is an *algorithm marker*, which you pass to `with_algorithm`. All the algorithms
+//! behave alike, and differ only in cost. The default is [`Tuned`], and the others are the paper's.
+//!
+//! A *step* is one access to shared memory, and m is the number of cells. A *cell operation* is a
+//! `load`, `store`, `fetch_add` or the like. A *row* has room to save each cell's value for a scan.
 //!
 //! # For a `Snapshot`
 //!
-//! With m cells and n = `max_writers`:
+//! Here n is `max_writers`. Each writer announces the row that it is using, and the *pace* p is how
+//! many of those announcements one scan reads. It is max(16, m/16) for `Tuned`, and m by default for
+//! `RtOpt`, but never more than n.
 //!
-//! | Marker | Steps of a cell operation | Steps of a scan | Spare rows of m cells |
-//! |---|---|---|---|
-//! | [`Tuned`] | 2, or at most 8 during a scan | at most 2m + 3⌈m/64⌉ + p + 2 | n + ⌈n/p⌉ + 1 |
-//! | [`TOpt`] | at most 6 | at most 3m + 1 | one, allocated by each scan |
-//! | [`Rt`] | at most 8 | at most 5m + n + 1 | n + 2 |
-//! | [`RtOpt`] | at most 8 | at most 5m + p + 1 | n + 2⌈n/p⌉ + 1 |
+//! | Marker | Most steps of a cell operation | Most steps of a scan | Rows | Bytes per cell in each row |
+//! |---|---|---|---|---|
+//! | [`Tuned`] | 2, or 8 during a scan | 2m + 3⌈m/64⌉ + p + 2 | n + ⌈n/p⌉ + 1 | 8⅛ |
+//! | [`TOpt`] | 6 | 3m + 1 | 1, which each scan replaces | 16 |
+//! | [`Rt`] | 8 | 5m + n + 1 | n + 2 | 16 |
+//! | [`RtOpt`] | 8 | 5m + p + 1 | n + 2⌈n/p⌉ + 1 | 16 |
 //!
-//! A step is one access to shared memory. The *pace* p is how many writers' announcements one scan
-//! reads: max(16, m/16) for `Tuned`, m by default for `RtOpt`, and never more than n. With `Arc`
-//! values a `Tuned` scan may take 2m + 2⌈m/64⌉ more steps, to let go of the values saved for it.
+//! Besides the rows, each cell takes 16 bytes. With `Arc` values a `Tuned` scan may take
+//! 2m + 2⌈m/64⌉ more steps, to release the values that were saved for it.
 //!
 //! ```
 //! use single_scanner::{Snapshot, algorithm::RtOpt};
@@ -28,12 +33,16 @@
 //!
 //! # For a `CSnap`
 //!
-//! | Marker | Steps of a cell operation | Steps of a scan |
-//! |---|---|---|
-//! | [`Tuned`] | 2, or at most 16 during a scan | m + ⌈m/64⌉ + 8 when quiet, and at most 4m + 2⌈m/64⌉ + 12 |
-//! | [`Clearing`] | at most 5 | at most 12m + 9 |
+//! | Marker | Most steps of a cell operation | Most steps of a scan | Bytes per cell |
+//! |---|---|---|---|
+//! | [`Tuned`] | 2, or 16 during a scan | 4m + 2⌈m/64⌉ + 12 | 24⅛, or 32⅛ once scans have overlapped |
+//! | [`Clearing`] | 5 | 12m + 9 | 32 |
 //!
-//! With `Arc` values `Tuned` may take 4 more steps in a cell operation, and 3m more in a scan.
+//! An uncontended `Tuned` scan takes m + ⌈m/64⌉ + 8 steps. With `Arc` values `Tuned` may take 4 more
+//! steps in a cell operation, and 3m more in a scan.
+//!
+//! Every scan of a `CSnap` pins its thread. If one stalls while others go on scanning, the views that
+//! those leave behind are not freed until it moves.
 //!
 //! ```
 //! use single_scanner::{CSnap, algorithm::Clearing};
@@ -48,38 +57,44 @@ use std::fmt::Debug;
 
 use crate::engine::{Build, BuildJoint};
 
-/// A marker for a [`Snapshot`](crate::Snapshot). The trait is sealed.
+/// An algorithm marker for a [`Snapshot`](crate::Snapshot). The trait is sealed.
 pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 
-/// A marker for a [`CSnap`](crate::CSnap). The trait is sealed.
+/// An algorithm marker for a [`CSnap`](crate::CSnap). The trait is sealed.
 pub trait CSnapAlgorithm: BuildJoint + Copy + Debug + Default + Send + Sync + 'static {}
 
-/// The fastest correct configuration, and the default. What it does inside may change.
+/// The fastest algorithm here, and the default. What it does inside may change.
 ///
-/// In a `Snapshot`, a spare cell takes 8 bytes and a bit, and with inline values nothing is
-/// allocated after construction. A replaced `Arc` that a scan needed is let go when that scan ends.
-/// If its writer was still in mid-operation then, it stays until a later scan reuses the row, which
-/// in a `CSnap` is the next.
+/// With inline values, a `Snapshot` neither allocates nor pins after construction, and its memory is
+/// fixed even beside a stalled thread. A `CSnap` scan allocates only if it overlaps another scan. It
+/// then shares up to two views, and makes two allocations for each.
+///
+/// A replaced `Arc` that was saved for a scan is released when that scan ends. If its writer is still
+/// in the middle of its operation then, the `Arc` stays until a later scan reuses the row. In a
+/// `CSnap`, that is the next scan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 
 /// The paper's T-Opt, in its pointer form (Algorithm 5).
 ///
-/// Each scan allocates a row of 16 bytes per cell, and every operation pins the reclaimer, even
-/// with inline values. Up to m replaced `Arc`s stay until the next scan.
+/// Each scan allocates a row, and every operation pins, even with inline values. So memory grows
+/// while a thread is stalled inside an operation. Up to m replaced `Arc`s stay until the next scan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "T-Opt")]
 pub struct TOpt;
 
 /// The paper's RT (Algorithm 2).
 ///
-/// A spare cell takes 16 bytes. With inline values nothing is allocated after construction. A
-/// replaced `Arc` may stay in a spare row until a scan reuses that row.
+/// With inline values it neither allocates nor pins after construction. A replaced `Arc` may stay in
+/// a row until a scan reuses that row.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "RT")]
 pub struct Rt;
 
-/// The paper's RT-Opt (Algorithm 3): as [`Rt`], but a scan reads only some of the announcements.
+/// The paper's RT-Opt (Algorithm 3). It is like [`Rt`], but a scan reads only some of the announcements.
+///
+/// As in the paper, one scan in every ⌈n/p⌉ also goes over a private list of all the rows. That takes
+/// no steps, but it does take time in proportion to n.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "RT-Opt")]
 pub struct RtOpt {

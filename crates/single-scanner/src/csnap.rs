@@ -15,10 +15,10 @@ use crate::engine::JointEngine;
 /// Every method takes `&self`, so it suits thread pools and async tasks. Clones refer to the same
 /// array. A cell operation takes O(1) steps, and with an inline value it neither allocates nor
 /// pins. A scan of m cells takes O(m) steps, and is little more than a copy when it runs alone. The
-/// [`algorithm`](crate::algorithm) module has the details.
+/// [`algorithm`](crate::algorithm) module has the exact steps and memory.
 ///
-/// It has at most 2²⁶ cells, and takes 24 bytes for each, or 32 after scans have overlapped. It may
-/// keep the `Arc`s of the last scan's view, and up to one more per cell, until the next scan.
+/// It has at most 2²⁶ cells. Until the next scan, it may keep the `Arc`s of the last scan's view, and
+/// up to one more for each cell.
 ///
 /// ```
 /// use single_scanner::CSnap;

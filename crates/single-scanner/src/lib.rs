@@ -1,24 +1,16 @@
 //! Wait-free snapshots of a whole array.
 //!
-//! Many threads write the cells. A scan returns a state that the array really had, and neither
-//! side ever waits for the other. A write costs about one atomic operation, and a scan about one
-//! copy of the array.
+//! Many threads write the array's cells. A *scan* reads them all, and returns a *view*: values that
+//! the cells had at one moment. Neither side ever waits for the other. A write costs about one atomic
+//! operation, and a scan costs about one copy of the array.
 //!
-//! | Type | Scanners | Writers | Pick it for |
-//! |---|---|---|---|
-//! | [`Snapshot`] | one at a time | up to `max_writers` handles | speed, and fixed memory |
-//! | [`CSnap`] | any number | any number | thread pools and async tasks: it has no handles |
+//! | Type | Who can use it | Choose it for |
+//! |---|---|---|
+//! | [`Snapshot`] | Threads first take a *handle*. There can be `max_writers` [`Writer`]s and one [`Scanner`] at a time. | Choose it for speed and for fixed memory. |
+//! | [`CSnap`] | Any number of threads write and scan through `&self`. | Choose it for thread pools and async tasks. |
 //!
-//! # Trade-offs
-//!
-//! - **One operation changes one cell.** A scan can fall between two operations of one writer,
-//!   though it never sees the second without the first. Keep related fields in one cell, with
-//!   [`Inline`] or an `Arc`. For counters that change together, see the `counter-snapshot` crate.
-//! - A [`Snapshot`] sets aside a spare copy of the array for each writer, and two or three more.
-//! - A scan reads every cell. To read a few of many, see the `partial-snapshot` and
-//!   `adaptive-rmw-snapshot` crates.
-//! - With `Arc` values, operations use the allocator and an epoch-based reclaimer, which are not
-//!   wait-free, and replaced values are dropped late: see [`reclaim`].
+//! A cell holds a [`Value`]. That is either an `Arc`, or an *inline* value of up to eight bytes: a
+//! number, or a small struct wrapped in [`Inline`].
 //!
 //! # Example
 //!
@@ -64,6 +56,39 @@
 //! assert_eq!(backlog, 4);
 //! # Ok::<(), single_scanner::Error>(())
 //! ```
+//!
+//! # How it works
+//!
+//! A scan first tells the writers that it has begun, and then copies the cells. A writer that is about
+//! to change a cell during the scan first saves the cell's old value in a spare row. After copying a
+//! cell, the scan looks in that row, and prefers a saved value if it finds one. So the view shows the
+//! array as it was when the scan began, and nobody has to retry.
+//!
+//! # Guarantees
+//!
+//! These hold for the default algorithms. The [`algorithm`] module has the exact costs.
+//!
+//! An operation *pins* its thread while it follows a pointer that another thread may replace. A pinned
+//! thread blocks nobody. But until it moves on, no replaced value is freed: see [`reclaim`].
+//!
+//! | | |
+//! |---|---|
+//! | Consistency | Each operation and each scan takes effect at one moment during its call. |
+//! | Progress | Operations and scans are wait-free: each ends within a fixed number of its own steps. The exceptions are `update`, `try_update`, and a float's `fetch_add` and `fetch_sub`, which retry. |
+//! | With inline values | A `Snapshot` neither allocates nor pins after construction. A `CSnap` does so only in a scan. |
+//! | With `Arc` values | Any operation may pin and may use the allocator, and neither of those is wait-free. A replaced value is dropped a little later, by another operation. |
+//! | Limits | An array has at most 2²⁶ cells, and a `Snapshot` at most 65,536 writers. A `CSnap` needs a processor with a 128-bit compare-and-swap. |
+//! | Where it is safe | Calls that neither allocate nor pin are safe on a real-time thread, in a signal handler, inside an allocator and after a `fork`. Take the handles beforehand, and give a signal handler its own. |
+//!
+//! # Trade-offs
+//!
+//! - **One operation changes one cell.** A scan can fall between two operations of one writer,
+//!   though it never sees the second without the first. Keep related fields in one cell, with
+//!   [`Inline`] or an `Arc`. For counters that change together, see the `counter-snapshot` crate.
+//! - **A [`Snapshot`] sets aside a spare copy of the array for each writer**, and some more. So do not
+//!   set `max_writers` much higher than you need.
+//! - **A scan reads every cell.** To read a few of many, see the `partial-snapshot` and
+//!   `adaptive-rmw-snapshot` crates.
 //!
 //! # Source
 //!

@@ -3,19 +3,19 @@
 //! Each scan reads only `pace` announcements, so it takes a *cycle* of ⌈n/pace⌉ scans to read them
 //! all. (The paper calls a cycle an epoch, and each *turn* in it a period.)
 //!
-//! A row that was neither announced nor chosen during a whole cycle is free from then on. A
-//! cycle rules out at most n + `turns` rows, which leaves enough of n + 2·`turns` + 1 for the
-//! next one.
+//! A row that was neither announced nor chosen during a whole cycle is free from then on. A cycle
+//! rules out at most n + `turns` rows, which leaves enough of n + 2·`turns` + 1 for the next one.
 //!
-//! The O(m) counts shared accesses. As in the paper (lines 10 and 11), the last scan of a cycle also
-//! passes over all rows in private memory, which is O(n) work, or O(`pace`) per scan when amortized.
+//! The O(m) counts shared accesses. As in the paper (lines 10 and 11), the last scan of a cycle
+//! also passes over all rows in private memory, which is O(n) work, or O(`pace`) per scan when
+//! amortized.
 //!
 //! Invariant: a writer can save to a row of `free` only after it has been published again. This
 //! needs a scan to publish (line 17) before it reads announcements (lines 18 and 19).
 //!
-//! Departures, besides those of `rt`: the paper pads `state` to a whole number of turns with
-//! slots that hold the first row for ever. Those slots rule that row out here too, but are not
-//! stored or read. The pace is at most n, as the paper's text allows.
+//! Departures, besides those of `rt`: the paper pads `state` to a whole number of turns with slots
+//! that hold the first row for ever. Those slots rule that row out here too, but are not stored or
+//! read. The pace is at most n, as the paper's text allows.
 
 use prims::sync::mark;
 use prims::{Value, limits};

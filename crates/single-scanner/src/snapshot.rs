@@ -11,24 +11,12 @@ use prims::{Error, Garbage, Guard, NoAbortVec, SendSync, Value};
 use crate::algorithm::{Algorithm, Tuned};
 use crate::engine::Engine;
 
-/// An array of cells that many [`Writer`]s change and one [`Scanner`] at a time reads whole.
+/// An array of cells that many [`Writer`]s change, and that one [`Scanner`] at a time reads.
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 2²⁶ cells and 65,536 writers. With `Tuned` its memory is
-/// about 8·(`max_writers` + 4) bytes per cell; the [`algorithm`](crate::algorithm) module has the
-/// details.
-///
-/// The cells cross threads, so they hold only what can:
-///
-/// ```
-/// # use std::sync::Arc;
-/// single_scanner::Snapshot::new([Arc::new(Arc::new(1))], 1);
-/// ```
-/// ```compile_fail,E0277
-/// # use std::{rc::Rc, sync::Arc};
-/// single_scanner::Snapshot::new([Arc::new(Rc::new(1))], 1);
-/// ```
+/// It has at most 2²⁶ cells and 65,536 writers. It sets aside about 8 bytes for each cell and writer.
+/// The [`algorithm`](crate::algorithm) module has the exact costs.
 pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
 
 struct Shared<T: Value, A: Algorithm> {
@@ -89,7 +77,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         }))))
     }
 
-    /// Takes a writer's slot, in O(`max_writers`) steps. Dropping the writer gives it back.
+    /// Takes a writer, in O(`max_writers`) steps. Dropping it makes room for another.
     ///
     /// # Errors
     ///
@@ -98,7 +86,9 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         Ok(Writer { slot: SendSync::new(self.0.writers.claim()?), shared: Arc::clone(&self.0) })
     }
 
-    /// Takes the scanner's slot. Dropping the scanner gives it back.
+    /// Takes the scanner. Once that is dropped, the array can get another.
+    ///
+    /// With `Arc` values it also reads every cell, and pins.
     ///
     /// # Errors
     ///
@@ -195,6 +185,9 @@ pub struct Scanner<T: Value, A: Algorithm = Tuned> {
 
 impl<T: Value, A: Algorithm> Scanner<T, A> {
     /// The values that all cells had at one moment during the call.
+    ///
+    /// With inline values it neither allocates nor pins, unless the algorithm is
+    /// [`TOpt`](crate::algorithm::TOpt).
     pub fn scan(&mut self) -> &[T] {
         let ScannerState { engine, view } = &mut **self.slot;
         self.shared.engine.scan(engine, &self.shared.live, view, &self.shared.garbage);
@@ -230,3 +223,16 @@ impl<T: Value, A: Algorithm> fmt::Debug for Scanner<T, A> {
         f.debug_struct("Scanner").field("len", &self.len()).finish_non_exhaustive()
     }
 }
+
+/// The cells cross threads, so they hold only what can:
+///
+/// ```
+/// # use std::sync::Arc;
+/// single_scanner::Snapshot::new([Arc::new(Arc::new(1))], 1);
+/// ```
+/// ```compile_fail,E0277
+/// # use std::{rc::Rc, sync::Arc};
+/// single_scanner::Snapshot::new([Arc::new(Rc::new(1))], 1);
+/// ```
+#[cfg(doctest)]
+struct Misuse;
