@@ -1,21 +1,12 @@
 //! Wait-free snapshots of a few cells out of many.
 //!
-//! Many threads write the cells of a [`Snapshot`]. A [`Scanner`] names some, and gets values that
-//! they really had together. A quiet scan of x cells reads each about twice and writes nothing
-//! shared, however large the array is. A scan that keeps being disturbed asks for help, and only
-//! the writers of its own cells give it. Scans and stores are wait-free.
+//! A [`Snapshot`] is an array of cells that many threads change. A *scan* names some of the cells, and
+//! returns values that they had at one moment. An uncontended scan reads each of its cells about twice
+//! and writes nothing that is shared, however large the array is.
 //!
-//! # Trade-offs
-//!
-//! - **One store changes one cell.** A scan can fall between two stores of one writer, though it
-//!   never sees the second without the first. Keep related fields in one cell, with [`Inline`] or
-//!   an `Arc`.
-//! - A store that helps does the scan's reads for it. So long scans of busy cells slow their
-//!   writers down: to read everything often, see the `single-scanner` crate.
-//! - The only write is `store`, and the cells must be named before the scan. For `fetch_add`, or to
-//!   choose cells as you go, see the `adaptive-rmw-snapshot` crate.
-//! - Helping, and every operation on `Arc` values, uses the allocator and an epoch-based reclaimer,
-//!   which are not wait-free. Replaced values are dropped late: see [`Snapshot`].
+//! A thread first takes a *handle*, which is a [`Writer`] or a [`Scanner`]. A cell holds a [`Value`].
+//! That is either an `Arc`, or an *inline* value of up to eight bytes: a number, or a small struct
+//! wrapped in [`Inline`].
 //!
 //! # Example
 //!
@@ -25,8 +16,8 @@
 //! const SENT: usize = 17;
 //! const ACKED: usize = 9_000;
 //!
-//! let table = Snapshot::new(vec![0_u64; 10_000], 2)?;
-//! let (mut writer, mut scanner) = (table.writer()?, table.scanner()?);
+//! let packets = Snapshot::new(vec![0_u64; 10_000], 2)?;
+//! let (mut writer, mut scanner) = (packets.writer()?, packets.scanner()?);
 //! std::thread::scope(|threads| {
 //!     threads.spawn(move || {
 //!         for packet in 1..=1000 {
@@ -39,8 +30,45 @@
 //!     assert!(view[0] - view[1] <= 1);
 //! });
 //! assert_eq!(scanner.scan(&[ACKED, 0, ACKED]), [1000, 0, 1000]);
+//! assert_eq!(packets.load(SENT), 1000);
 //! # Ok::<(), partial_snapshot::Error>(())
 //! ```
+//!
+//! # How it works
+//!
+//! Each value carries a stamp that names the store which wrote it. A scan reads its cells and then
+//! checks their stamps. If none has changed, the cells held those values together.
+//!
+//! A scan that is disturbed twice announces its cells, to ask for *help*. From then on, each store to
+//! one of those cells also reads them all, and leaves the result for the scan. The scan keeps trying,
+//! but once it has seen two stores by the same writer, it returns what that writer left. Stores to
+//! other cells do no such work.
+//!
+//! # Guarantees
+//!
+//! These hold for the default algorithm. The [`algorithm`] module has the exact costs.
+//!
+//! An operation *pins* its thread while it follows a pointer that another thread may replace. A pinned
+//! thread blocks nobody. But until it moves on, no replaced value is freed: see [`reclaim`].
+//!
+//! | | |
+//! |---|---|
+//! | Consistency | Each store, load and scan takes effect at one moment during its call. |
+//! | Progress | Stores, loads and scans are wait-free: each ends within a fixed number of its own steps. |
+//! | With inline values | A scan that asks for help allocates and pins, and so does a store that gives help. Neither of those is wait-free. A scan also allocates if it is the longest that its scanner has made. |
+//! | With `Arc` values | Every store allocates, and any operation may pin. A replaced value is dropped a little later, by another operation. |
+//! | Limits | An array has at most 2²⁶ cells and 65,536 handles. It needs a processor with a 128-bit compare-and-swap. |
+//! | Where it is safe | Any store or scan may allocate, so do not make them on a real-time thread, in a signal handler or inside an allocator. |
+//!
+//! # Trade-offs
+//!
+//! - **One store changes one cell.** A scan can fall between two stores of one writer, though it
+//!   never sees the second without the first. Keep related fields in one cell, with [`Inline`] or
+//!   an `Arc`.
+//! - **A store that helps does the scan's reads for it.** So long scans of busy cells slow their
+//!   writers down. To read everything often, see the `single-scanner` crate.
+//! - **The only write is `store`, and a scan must name its cells in advance.** For `fetch_add`, or to
+//!   choose cells as you go, see the `adaptive-rmw-snapshot` crate.
 //!
 //! # Source
 //!

@@ -19,20 +19,9 @@ use crate::{quick, sorted};
 /// It has at most 2²⁶ cells and 65,536 handles, or 4,096 handles with `ReadWrite` and
 /// `PerComponent`. The [`algorithm`](crate::algorithm) module has the costs.
 ///
-/// A replaced `Arc` is dropped as [`reclaim`](crate::reclaim) describes. One that was in the help
-/// for a scan stays longer: until that slot's next scan that asks for help, or with the paper's
-/// read/write algorithms until that help is overwritten. Dropping the array lets go of all help.
-///
-/// The cells cross threads, so they hold only what can:
-///
-/// ```
-/// # use std::sync::Arc;
-/// partial_snapshot::Snapshot::new([Arc::new(Arc::new(1))], 1);
-/// ```
-/// ```compile_fail,E0277
-/// # use std::{rc::Rc, sync::Arc};
-/// partial_snapshot::Snapshot::new([Arc::new(Rc::new(1))], 1);
-/// ```
+/// A replaced `Arc` is dropped as [`reclaim`](crate::reclaim) describes. But if a store has left it
+/// as help for a scan, it stays until that help is replaced. With the default algorithm, that happens
+/// when the scanner, or a later handle in its place, next asks for help. Dropping the array drops all help.
 pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
 
 struct Shared<T: Value, A: Algorithm> {
@@ -75,7 +64,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         Ok(Self(Arc::new(SendSync::new(Shared { array, engine, slots, garbage: Garbage::new() }))))
     }
 
-    /// Takes a slot to write with, in O(`max_handles`) steps. Dropping the writer gives it back.
+    /// Takes a writer, in O(`max_handles`) steps. Dropping it makes room for another handle.
     ///
     /// # Errors
     ///
@@ -84,7 +73,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
         Ok(Writer { slot: self.0.slots.claim()?, shared: Arc::clone(&self.0) })
     }
 
-    /// Takes a slot to scan with, in O(`max_handles`) steps. Dropping the scanner gives it back.
+    /// Takes a scanner, in O(`max_handles`) steps. Dropping it makes room for another handle.
     ///
     /// # Errors
     ///
@@ -98,6 +87,22 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
             stamps: Vec::new(),
             displaced: NoAbortVec::default(),
         })
+    }
+
+    /// The value of one cell. It takes one step, and needs no handle.
+    ///
+    /// It never allocates or pins for an inline value. For an `Arc` it pins briefly.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range.
+    #[inline]
+    #[must_use]
+    #[track_caller]
+    #[doc(alias = "get")]
+    pub fn load(&self, index: usize) -> T {
+        // A store takes effect when it writes its cell, so this agrees with every scan.
+        self.0.array.read(index, &Guard::new(&self.0.garbage)).1.get()
     }
 
     /// The most writers and scanners that can exist at once.
@@ -125,6 +130,8 @@ pub struct Writer<T: Value, A: Algorithm = Tuned> {
 
 impl<T: Value, A: Algorithm> Writer<T, A> {
     /// Writes `value` to the cell, and then helps any scan of that cell that has asked for help.
+    ///
+    /// Helping allocates and pins. A store of an `Arc` always allocates.
     ///
     /// # Panics
     ///
@@ -159,6 +166,9 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
     /// The values that these cells had at one moment during the call, in the order asked. The list
     /// may be empty, and may repeat cells.
     ///
+    /// It allocates if the list is the longest so far. It allocates and pins if it has to ask for help,
+    /// and with `Arc` values it always pins.
+    ///
     /// # Panics
     ///
     /// If an index is out of range. Nothing has changed then.
@@ -169,7 +179,8 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
         self.read(indices.iter().copied())
     }
 
-    /// The values that all cells had at one moment during the call.
+    /// The values that all cells had at one moment during the call. It costs as much as a
+    /// [`scan`](Self::scan) that lists them all.
     #[doc(alias = "snapshot")]
     pub fn scan_all(&mut self) -> &[T] {
         self.read(0..self.len())
@@ -233,3 +244,16 @@ impl<T: Value, A: Algorithm> fmt::Debug for Scanner<T, A> {
         f.debug_struct("Scanner").field("len", &self.len()).finish_non_exhaustive()
     }
 }
+
+/// The cells cross threads, so they hold only what can:
+///
+/// ```
+/// # use std::sync::Arc;
+/// partial_snapshot::Snapshot::new([Arc::new(Arc::new(1))], 1);
+/// ```
+/// ```compile_fail,E0277
+/// # use std::{rc::Rc, sync::Arc};
+/// partial_snapshot::Snapshot::new([Arc::new(Rc::new(1))], 1);
+/// ```
+#[cfg(doctest)]
+struct Misuse;

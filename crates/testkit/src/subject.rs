@@ -38,7 +38,7 @@ impl Writes {
 pub enum Reads {
     /// `Scan`.
     Whole,
-    /// `Scan` and `ScanOf`.
+    /// `Scan`, `ScanOf` and `Load`.
     Subset,
     /// `Click` and `Observe`. Opening a scanner clicks.
     Clicked,

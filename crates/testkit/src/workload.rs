@@ -84,6 +84,9 @@ impl Subject {
         match self.reads {
             Reads::Whole => Op::Scan,
             Reads::Subset if rng.random_ratio(1, 5) => Op::Scan,
+            Reads::Subset if rng.random_ratio(1, 6) => {
+                Op::Load(cells[rng.random_range(0..cells.len())])
+            }
             Reads::Subset => {
                 let len = rng.random_range(0..=4);
                 Op::ScanOf((0..len).map(|_| cells[rng.random_range(0..cells.len())]).collect())

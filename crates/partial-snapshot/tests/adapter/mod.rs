@@ -148,8 +148,10 @@ fn audit<A: Documented>(history: &History) -> Result<(), String> {
 }
 
 fn subject<T: Sample + Value, A: Documented>(paths: &[&'static str]) -> Subject {
-    let bound = |shape, op: &Op| {
-        (if matches!(op, Op::Store(..)) { A::STORE } else { A::SCAN })(Terms::new(shape, op))
+    let bound = |shape, op: &Op| match op {
+        Op::Load(_) => 1,
+        Op::Store(..) => A::STORE(Terms::new(shape, op)),
+        _ => A::SCAN(Terms::new(shape, op)),
     };
     let build = |shape: Shape, values: Values| {
         let handles = shape.writers.saturating_add(shape.scanners);
@@ -163,8 +165,9 @@ fn subject<T: Sample + Value, A: Documented>(paths: &[&'static str]) -> Subject 
                     Ret::Done
                 }));
             }
-            let mut scanner = cells.scanner()?;
+            let (mut scanner, cells) = (cells.scanner()?, cells.clone());
             Ok(handle(move |op| match op {
+                &Op::Load(index) => Ret::Value(cells.load(index).number()),
                 Op::ScanOf(indices) => Ret::view(scanner.scan(indices)),
                 _ => Ret::view(scanner.scan_all()),
             }))

@@ -9,7 +9,7 @@ use testkit::alloc::measure;
 use testkit::exclusive;
 
 #[test]
-fn quiet_inline_operations_allocate_nothing() {
+fn uncontended_inline_operations_allocate_nothing() {
     testkit::needs_wide_cas!();
     let cells = Snapshot::new([0_u64; 100], 2).unwrap();
     let (mut writer, mut scanner) = (cells.writer().unwrap(), cells.scanner().unwrap());
@@ -18,6 +18,7 @@ fn quiet_inline_operations_allocate_nothing() {
         for round in 0..1000 {
             writer.store(7, round);
             assert_eq!(scanner.scan(&[7, 99, 7]), [round, 0, round]);
+            assert_eq!(cells.load(7), round);
         }
     });
     assert_eq!(usage.allocations, 0);
@@ -50,6 +51,7 @@ fn writers_and_scanners_share_the_slots() {
     let held = (cells.writer().unwrap(), cells.scanner().unwrap());
     let refusal = Some(Error::NoFreeHandle { role: "handle", limit: 2 });
     assert_eq!((cells.writer().err(), cells.scanner().err()), (refusal.clone(), refusal));
+    assert_eq!(cells.load(0), 1, "a load needs no handle");
     drop(held.0);
     assert_eq!(cells.scanner().unwrap().scan_all(), [1]);
 }

@@ -146,18 +146,25 @@ fn a_helper_can_need_all_its_passes() {
 }
 
 #[test]
-fn quiet_operations_cost_what_the_table_says() {
+fn uncontended_operations_cost_what_the_docs_say() {
     /// The steps of a store, and of a scan of 8 cells out of 100; and that scan's writes and pins.
-    fn quiet<A: Algorithm>(algorithm: A) -> ([u64; 2], u64) {
+    fn uncontended<A: Algorithm>(algorithm: A) -> ([u64; 2], u64) {
         let cells = Snapshot::with_algorithm([0_u64; 100], 2, algorithm).unwrap();
         let (mut writer, mut scanner) = (cells.writer().unwrap(), cells.scanner().unwrap());
         let ((), store) = count(|| writer.store(3, 1));
+        let (value, load) = count(|| cells.load(3));
+        assert_eq!((value, load.reads, load.steps(), load.pins), (1, 1, 1, 0));
         scanner.scan(&[9; 8]);
         let (_, scan) = count(|| scanner.scan(&[0, 1, 2, 3, 4, 5, 6, 7]).len());
         ([store.steps(), scan.steps()], scan.writes + scan.updates + scan.pins + store.pins)
     }
     let _alone = testkit::exclusive();
-    assert_eq!(quiet(Tuned), ([2, 15], 0));
-    let papers = [quiet(ReadWrite).0, quiet(PerComponent).0, quiet(LlSc).0, quiet(Full).0];
+    assert_eq!(uncontended(Tuned), ([2, 15], 0));
+    let papers = [
+        uncontended(ReadWrite).0,
+        uncontended(PerComponent).0,
+        uncontended(LlSc).0,
+        uncontended(Full).0,
+    ];
     assert_eq!(papers, [[3, 19], [3, 19], [2, 22], [202, 200]]);
 }

@@ -1,7 +1,7 @@
 //! The races behind each correction to the paper, and the traps for an implementation.
 
 use rand::{RngExt, SeedableRng};
-use testkit::Op::{Reopen, Scan, ScanOf, Store};
+use testkit::Op::{Load, Reopen, Scan, ScanOf, Store};
 use testkit::model::Go::{Finish, Ops, Steps, Until};
 use testkit::model::{loom_on, script, shuttle_on, sleepers_in, sweep};
 use testkit::{Op, Ret, Rng, Scenario};
@@ -125,6 +125,36 @@ fn helped_scans_under_loom() {
         let race =
             Scenario::new(&subject, 2, &[&[Store(0, 1), Store(1, 2), Store(0, 3)]], &[&[Scan]]);
         loom_on(&subject, "a helped scan", &race, 3).assert_passed(&["took help"]);
+    }
+}
+
+/// A scan that takes help returns older values than the cells now hold. A load between two stores
+/// must still fit in with it.
+#[test]
+fn loads_agree_with_helped_scans() {
+    for subject in [crate::impatient::<u64>(), adapter::read_write::<crate::Shared>()] {
+        let stores = [Store(0, 1), Store(1, 2), Store(0, 3)];
+        let race = Scenario::new(&subject, 2, &[&stores], &[&[Load(1), Scan, Load(0)]]);
+        loom_on(&subject, "loads around a scan", &race, 3).assert_passed(&["took help"]);
+    }
+}
+
+/// Each pass is spoilt by a new writer. Two more then write between the two reads of the next, so a
+/// scan that settled for any of its passes would show the second store without the first.
+#[test]
+fn any_pass_of_a_scan_may_be_torn() {
+    for subject in announcing() {
+        let (first, second, scanner) = (5, 6, 7);
+        let mut writers: Vec<_> = (1..=6).map(|value| vec![Store(0, value)]).collect();
+        writers.extend([vec![Store(1, 7)], vec![Scan]]);
+        let race = Scenario::of(&subject, subject.shape(2, 7, 1), writers);
+        let story = |spoilt| {
+            let spoil =
+                (0..spoilt).flat_map(|writer| [Ops(writer, 1), Until(scanner, "collected")]);
+            let tear = [Steps(scanner, 1), Finish(first), Finish(second), Finish(scanner)];
+            [Until(scanner, "collected")].into_iter().chain(spoil).chain(tear).collect()
+        };
+        sweep(&subject, "a torn pass", &race, (0..=5).map(story)).assert_repeated("collected", 8);
     }
 }
 

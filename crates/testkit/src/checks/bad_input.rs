@@ -77,11 +77,12 @@ pub fn bad_index(subject: &Subject) {
             _ => vec![Op::Store(index, 1), Op::Load(index), Op::CompareExchange(index, 0, 1)],
         };
         let read = match subject.reads {
-            Reads::Subset => Some(Op::ScanOf(vec![0, index])),
-            Reads::Clicked => Some(Op::Observe(index)),
-            Reads::Whole | Reads::Folded => None,
+            Reads::Subset => vec![Op::ScanOf(vec![0, index]), Op::Load(index)],
+            Reads::Clicked => vec![Op::Observe(index)],
+            Reads::Whole | Reads::Folded => vec![],
         };
-        let calls = write.into_iter().map(|op| (0, op)).chain(read.map(|op| (scanner, op)));
+        let calls =
+            write.into_iter().map(|op| (0, op)).chain(read.into_iter().map(|op| (scanner, op)));
         for (thread, op) in calls {
             let payload = panic::catch_unwind(AssertUnwindSafe(|| processes[thread].run(&op)));
             let message = payload.expect_err("it panics").downcast::<String>().expect("a message");
