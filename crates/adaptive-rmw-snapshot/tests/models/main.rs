@@ -14,6 +14,9 @@ mod traps;
 
 for_each_subject!(testkit::models);
 
+testkit::suite!(model, tuned, adapter::tuned::<u64>(), crossing);
+testkit::suite!(model, record_after_write, adapter::paper::<u64>(1), crossing);
+
 testkit::suite!(model, helping_rate_0, adapter::paper::<u64>(0), shuttle frozen steps);
 testkit::suite!(model, helping_rate_3, adapter::paper::<u64>(3), shuttle steps);
 

@@ -8,6 +8,8 @@ use testkit::{Reads, Ret, Scenario, Subject};
 use crate::adapter::tree::{self, Highest, Layout};
 use crate::adapter::{self, Function};
 
+testkit::suite!(model, tuned, adapter::tuned::<adapter::Fold>(), crossing);
+
 /// Whether an odd number of cells are odd. Any writer can bring the last answer back, which the
 /// kit's hash of all cells does not allow.
 struct Parity;

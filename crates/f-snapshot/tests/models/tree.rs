@@ -13,7 +13,7 @@ testkit::models! {
 }
 
 testkit::suite!(model, max, subject::<Highest>(Layout::SPREAD), loom shuttle frozen flat_out);
-testkit::suite!(model, composition, subject::<Composed>(Layout::COUSINS), shuttle frozen);
+testkit::suite!(model, composition, subject::<Composed>(Layout::COUSINS), shuttle crossing frozen);
 
 const A: usize = 0;
 const B: usize = 1;

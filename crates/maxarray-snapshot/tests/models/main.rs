@@ -37,7 +37,7 @@ testkit::models! {
     tuned => adapter::tuned::<Tracked>(),
 }
 
-testkit::suite!(model, tuned_u64, adapter::tuned::<u64>(), loom shuttle);
+testkit::suite!(model, tuned_u64, adapter::tuned::<u64>(), loom shuttle crossing);
 testkit::suite!(model, read_write, adapter::read_write::<Tracked>(),
     shuttle sleepers flat_out stalls steps);
 testkit::suite!(model, cramped, cramped::<Tracked>(), shuttle sleepers flat_out);

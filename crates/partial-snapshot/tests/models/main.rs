@@ -12,7 +12,7 @@ use testkit::Subject;
 
 for_each_subject!(testkit::models);
 
-testkit::suite!(model, impatient_u64, impatient::<u64>(), loom shuttle sleepers frozen flat_out);
+testkit::suite!(model, impatient_u64, impatient::<u64>(), loom shuttle crossing sleepers frozen flat_out);
 testkit::suite!(model, impatient_arc, impatient::<Shared>(), shuttle frozen);
 
 // Only these reach the copies that helping makes.

@@ -7,7 +7,7 @@ use single_scanner::{CSnap, Snapshot, reclaim};
 use testkit::model::{count, interrupt};
 
 #[test]
-fn a_quiet_tuned_write_is_a_load_and_the_operation() {
+fn an_uncontended_tuned_write_is_a_load_and_the_operation() {
     let cells = Snapshot::new([0_u64; 100], 4).unwrap();
     let mut writer = cells.writer().unwrap();
     cells.scanner().unwrap().scan();
@@ -54,7 +54,7 @@ fn inline_values_never_pin() {
 }
 
 #[test]
-fn a_quiet_csnap_writes_with_one_load_and_scans_in_one_pass() {
+fn an_uncontended_csnap_writes_with_one_load_and_scans_in_one_pass() {
     let cells = CSnap::new([0_u64; 200]).unwrap();
     let writer = cells.clone();
     interrupt(8, move || writer.store(100, 1), || cells.scan());

@@ -12,6 +12,8 @@ for_each_subject!(testkit::models);
 
 testkit::suite!(model, tuned_peeks, adapter::peeking(adapter::tuned::<Shared>()), shuttle);
 testkit::suite!(model, rt_peeks, adapter::peeking(adapter::rt::<Shared>()), shuttle);
+testkit::suite!(model, csnap, adapter::csnap::<u64>(), crossing);
+testkit::suite!(model, clearing, adapter::clearing::<u64>(), crossing);
 
 // A stored `None` has the bits of a blank spare.
 type Optional = Option<Shared>;

@@ -6,7 +6,7 @@ use std::thread;
 use single_scanner::{CSnap, reclaim};
 use testkit::Op::{Scan, Store};
 use testkit::model::Go::{Finish, Ops, Steps, Until};
-use testkit::model::{Draw, count, interrupt, loom_on, retries_on, script, short_race, sweep};
+use testkit::model::{count, interrupt, loom_on, retries_on, script, sweep};
 use testkit::{Op, Ret, Scenario, Subject, Tracked};
 
 use crate::adapter::csnap;
@@ -105,16 +105,6 @@ fn scans_that_come_and_go_leave_each_other_a_view() {
     let subject = csnap::<u64>();
     let race = Scenario::new(&subject, 1, &[&[Store(0, 1)]], &[&[Scan, Scan], &[Scan]]);
     loom_on(&subject, "scans come and go", &race, 2).assert_passed(&["took another's view"]);
-}
-
-/// Both writers can find the stage closed, and then write while both scans read. Views that were
-/// read in one stage may then disagree on which store came first, so only one of them may be used.
-#[test]
-fn two_scans_agree_on_the_order_of_two_stores() {
-    let subject = csnap::<u64>();
-    let race = Scenario::new(&subject, 2, &[&[Store(0, 1)], &[Store(1, 2)]], &[&[Scan], &[Scan]]);
-    let tally = short_race(&subject, "two stores, two scans", &race, Draw::Shuffled, 80_000);
-    tally.assert_passed(&["lost the race to open", "lost the race to close"]);
 }
 
 /// Runs a store, or a store and a whole scan, at each step of a scan.

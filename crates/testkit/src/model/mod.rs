@@ -41,7 +41,7 @@ pub use random::{Strategy, shuttle, shuttle_on, try_shuttle};
 pub use report::report;
 pub use retries::{retries, retries_on, try_retries};
 pub use script::{script, sweep, try_script};
-pub use short::{Draw, short_race, short_races, try_short_race};
+pub use short::{Draw, crossing, short_race, short_races, try_short_race};
 pub use sleepers::{Size, nones, sleepers, sleepers_in, sleepers_on, try_sleepers};
 pub use solo::{count, interrupt};
 pub use stall::stalls;

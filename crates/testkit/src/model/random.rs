@@ -39,7 +39,7 @@ pub fn shuttle(subject: &Subject) {
         let taken = tallies.iter().any(|tally| tally.marks.contains_key(path));
         assert!(taken, "{subject:?}: no random execution passed `{path}`");
     }
-    short_races(subject, 600_000);
+    short_races(subject, 400_000);
 }
 
 /// Runs one scenario `runs` times under each strategy, scaled by [`Subject::scale`], and asserts

@@ -10,7 +10,6 @@ use super::race::Race;
 use super::report::report;
 use super::tally::Tally;
 use crate::history::{Event, History};
-use crate::op::Op;
 use crate::scenario::Scenario;
 use crate::settings::{Rng, seed};
 use crate::subject::Subject;
@@ -31,37 +30,45 @@ const STEPS_EACH: usize = 20_000;
 /// The fewest executions of a scenario, however long its operations are.
 const LEAST_RUNS: u64 = 8;
 
-/// Searches short scenarios for about `steps` steps, scaled by [`Subject::scale`]. A third of them
-/// goes to two stores beside two reads, and the rest to random programs.
+/// Searches random short scenarios in both ways, for about `steps` steps scaled by [`Subject::scale`].
 #[track_caller]
 pub fn short_races(subject: &Subject, steps: usize) -> Tally {
     let (mut rng, mut tally) = (Rng::seed_from_u64(seed()), Tally::default());
-    let steps = subject.scale(steps);
-    let mut searches = Vec::new();
-    searches.extend(crossing(subject).map(|scenario| (scenario, Draw::Shuffled, steps / 3)));
-    let sizes = [(2, 2), (3, 1)].into_iter().cycle().take(steps.div_ceil(3 * STEPS_EACH));
-    for (writers, scanners) in sizes {
+    let scenarios = subject.scale(steps).div_ceil(2 * STEPS_EACH);
+    let mut sizes = [(2, 2), (3, 1)].into_iter().cycle().take(scenarios);
+    let result = sizes.try_for_each(|(writers, scanners)| {
         let scenario = Scenario::short(subject, &mut rng, subject.shape(2, writers, scanners), 2);
-        searches
-            .extend([Draw::Shuffled, Draw::Bred].map(|draw| (scenario.clone(), draw, STEPS_EACH)));
-    }
-    let result = searches.into_iter().try_for_each(|(scenario, draw, steps)| {
-        let (work, runs) = (tally.work + steps, tally.executions + LEAST_RUNS);
-        let enough = |tally: &Tally| tally.work >= work && tally.executions >= runs;
-        search(subject, &scenario, draw, &mut rng, &mut tally, enough)
+        [Draw::Shuffled, Draw::Bred].into_iter().try_for_each(|draw| {
+            let (work, runs) = (tally.work + STEPS_EACH, tally.executions + LEAST_RUNS);
+            let enough = |tally: &Tally| tally.work >= work && tally.executions >= runs;
+            search(subject, &scenario, draw, &mut rng, &mut tally, enough)
+        })
     });
     let result = result.and_then(|()| tally.finish());
-    report(subject, "short races: random programs", "3-4", format!("seed {}", seed()), result)
+    report(subject, "short race: random programs", "3-4", format!("seed {}", seed()), result)
 }
 
-/// Two stores to different cells, on whose order two reads must agree. A subject with a workload of
-/// its own may have no such operations.
-fn crossing(subject: &Subject) -> Option<Scenario> {
-    let shape = subject.shape(2, 2, 2);
-    let stores = (0..shape.writers).map(|writer| vec![subject.store(writer, writer, 1)]);
-    let reads = (0..shape.scanners).map(|_| subject.read_all(shape));
-    let threads: Vec<Vec<Op>> = stores.chain(reads).collect();
-    subject.workload.is_none().then(|| Scenario::of(subject, shape, threads))
+/// Shuffles two stores to different cells with two reads of both, which must agree on the order of
+/// the stores. Run it once for each algorithm that has several scanners.
+///
+/// Where the reads can disagree, that has shown about once in 15,000 interleavings. So this takes more
+/// steps than the other searches do.
+pub fn crossing(subject: &Subject) {
+    let read = subject.read_all(subject.shape(2, 2, 2));
+    let stores = [0, 1].map(|cell| [subject.store(cell, cell, 1)]);
+    let scenario = Scenario::new(subject, 2, &[&stores[0], &stores[1]], &[&read, &read]);
+    let (mut rng, mut tally) = (Rng::seed_from_u64(seed()), Tally::default());
+    let steps = subject.scale(4_000_000);
+    let enough = |tally: &Tally| tally.work >= steps;
+    let result = search(subject, &scenario, Draw::Shuffled, &mut rng, &mut tally, enough);
+    let bound = format!("Shuffled, seed {}", seed());
+    report(
+        subject,
+        "short race: two stores, two reads",
+        4,
+        bound,
+        result.and_then(|()| tally.finish()),
+    );
 }
 
 /// Runs one scenario `runs` times, scaled by [`Subject::scale`].
