@@ -5,11 +5,13 @@
 #![expect(unsafe_code, reason = "the kit's checkers allocate, so this installs its own")]
 
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 use maxarray_snapshot::Snapshot;
 use maxarray_snapshot::algorithm::{Algorithm, Cramped, ReadWrite};
 use prims::sync::Access;
 use prims::sync::model::{self, Checker};
+use prims::{Garbage, Guard};
 use testkit::alloc;
 
 #[derive(Clone, Copy, Default)]
@@ -69,6 +71,13 @@ impl Checker for Auditor {
     }
 }
 
+/// A guard keeps what lost a race in a list that the thread reuses. This allocates that beforehand.
+fn make_room_for_losers() {
+    let (garbage, mut place) = (Garbage::new(), Arc::new(()));
+    let guard = Guard::new(&garbage);
+    (0..64).for_each(|_| guard.overwrite(&mut place, Arc::new(())));
+}
+
 /// Runs `work`, which makes this many stores, and asserts that they balance.
 fn audit(stores: usize, work: impl FnOnce()) -> Counts {
     // Each store allocates its value.
@@ -114,5 +123,6 @@ fn stores_that_race() {
         let races = (0..steps).flat_map(|after| (1..=6).map(move |laps| (after, laps)));
         races.map(|(after, laps)| race(after, laps).lost_races).sum()
     }
+    make_room_for_losers();
     assert!(lost_races(ReadWrite) > 0 && lost_races(Cramped) > 0);
 }
