@@ -41,9 +41,11 @@
 //!
 //! These hold for the blocks, and for every snapshot crate that keeps values behind pointers.
 //!
-//! - **Each value is dropped once,** at the latest with its object. An object that is being written
-//!   keeps about 130 replaced values for each thread that writes it at once. It keeps them when it
-//!   falls idle too, until [`reclaim()`] is called.
+//! - **Each value is dropped once,** as a rule at the latest with its object. It can outlast an object
+//!   that a destructor drops, until that destructor has returned. That happens only where objects are
+//!   dropped more than 16 deep, or destructors write to objects more than four deep.
+//! - **Few values wait.** An object that is being written keeps about 130 replaced values for each
+//!   thread that writes it at once. It keeps them when it falls idle, until [`reclaim()`] is called.
 //! - **Pointers cost a pin, and sometimes an allocation.** Pinning and the allocator are not
 //!   wait-free, and are not safe in a signal handler or inside a global allocator. Each type says
 //!   which of its operations use them. A thread's first pin also registers a thread-local destructor,

@@ -35,6 +35,13 @@ impl<T> NoAbort<T> {
     pub fn new(value: T) -> Self {
         Self(ManuallyDrop::new(value))
     }
+
+    /// Unwraps the value.
+    #[inline]
+    pub fn into_inner(self) -> T {
+        // SAFETY: the wrapper is never dropped or used again.
+        unsafe { ManuallyDrop::take(&mut ManuallyDrop::new(self).0) }
+    }
 }
 
 impl<T> Drop for NoAbort<T> {

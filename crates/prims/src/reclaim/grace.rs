@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use crossbeam_utils::CachePadded;
 
-use super::pin::{self, Pin};
+use super::pin::{self, Pin, Pins};
 use crate::sync::upkeep::{Watched, global, simulated};
 
 /// The most periods that are closed and not over. Each holds 2 KiB of the collector's, which must
@@ -48,7 +48,10 @@ pub(super) fn over() -> u64 {
 /// is over by the end of the second call after it began.
 #[cold]
 pub(super) fn tick() {
-    let guard = Pin::for_upkeep();
+    tick_under(&Pin::for_upkeep());
+}
+
+fn tick_under(guard: &Pin) {
     if current().saturating_sub(over()) <= MOST_PENDING {
         // First, so that no value gets this stamp under a pin that the closure does not wait for.
         let closed = PERIODS.current.fetch_add(1, SeqCst);
@@ -67,7 +70,8 @@ pub(super) fn end_current() {
     let now = current();
     // A simulated collector needs one tick, and each more would multiply the schedules.
     let ticks = if simulated() { 1 } else { PATIENCE + pin::flushes_for_ended_threads() };
+    let pins = Pins::new();
     for _ in (0..ticks).take_while(|_| over() < now) {
-        tick();
+        tick_under(&pins.pin());
     }
 }

@@ -133,6 +133,20 @@ impl Pin {
     }
 }
 
+/// Makes many pins for upkeep. A thread that is ending would otherwise need a new participant for
+/// each, and those pile up behind a stalled pin.
+pub(super) struct Pins(Option<Participant>);
+
+impl Pins {
+    pub(super) fn new() -> Self {
+        Self(PARTICIPANT.try_with(|_| ()).is_err().then(Participant::new))
+    }
+
+    pub(super) fn pin(&self) -> Pin {
+        self.0.as_ref().map_or_else(Pin::for_upkeep, |stand_in| Pin::Epoch(stand_in.0.pin()))
+    }
+}
+
 #[cold]
 fn pin_once() -> crossbeam_epoch::Guard {
     Participant::new().0.pin()

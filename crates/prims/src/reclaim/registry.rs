@@ -86,12 +86,13 @@ fn all() -> Locked<'static, BTreeSet<Address>> {
 /// read. Call this if those hold something that you need back.
 ///
 /// If no other thread is inside an operation or a `reclaim`, every replaced value has been dropped
-/// when it returns. So have those that their destructors replaced, to a depth of 8. A thread that
+/// when it returns. So have those that their destructors replaced, to a depth of 7. A thread that
 /// stalls inside an operation holds back whatever was replaced since about then, and is not waited
 /// for. The call takes time for each object that has ever replaced a value, and it takes a lock,
 /// which it shares only with the drop of such an object and holds while no destructor runs.
 ///
-/// A destructor may call it. A call inside two others returns at once, and leaves its work to them.
+/// A destructor may call it. Such a call cannot reach the few values that the operation around it has
+/// taken out to drop next. A call inside two others returns at once, and leaves its work to them.
 ///
 /// A panic in a destructor that runs late like this is reported by the panic hook and goes no
 /// further.

@@ -25,7 +25,7 @@ pub struct Register<T: Word> {
 #[derive(Debug)]
 pub struct Refused<T> {
     operands: (T, NoAbort<T>),
-    found: T,
+    found: NoAbort<T>,
 }
 
 impl<T> Refused<T> {
@@ -34,7 +34,7 @@ impl<T> Refused<T> {
     pub fn into_found(self) -> T {
         // First, since Rust leaks a return value if a local's destructor then panics.
         drop(self.operands);
-        self.found
+        self.found.into_inner()
     }
 }
 
@@ -109,9 +109,10 @@ impl<T: Word> Register<T> {
     ) -> Result<T, Refused<T>> {
         match self.exchange(current.word_bits(), new, guard) {
             Ok(()) => Ok(current),
-            Err((found, new)) => {
-                Err(Refused { operands: (new, NoAbort::new(current)), found: found.get() })
-            }
+            Err((found, new)) => Err(Refused {
+                operands: (new, NoAbort::new(current)),
+                found: NoAbort::new(found.get()),
+            }),
         }
     }
 

@@ -1,13 +1,15 @@
 //! Late destructors that block, write, reclaim or drop other objects.
 
 use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize};
 use std::sync::{Arc, Barrier, Weak};
 use std::thread;
 
 use prims::blocks::LlSc;
 use prims::reclaim;
+use testkit::alloc::measure;
 use testkit::checks::pinned;
 use testkit::{Tracked, Values, exclusive, slowdown};
 
@@ -152,6 +154,38 @@ fn destructors_that_reclaim_do_not_pile_up() {
         reclaim();
         assert_eq!(ran.load(SeqCst), objects.len());
     });
+}
+
+/// The thread has lost its place in the collector by then. A new one for each try would pile up
+/// behind the pin, and make the next call try twice as long.
+#[test]
+fn a_thread_that_is_ending_can_reclaim_cheaply_beside_a_stall() {
+    thread_local!(static LAST: Cell<Acting> = const { Cell::new(None) });
+
+    let (_alone, values) = (exclusive(), Values::default());
+    let (object, most) = (object(&values), Arc::new(AtomicIsize::new(0)));
+    let end = || {
+        let most = Arc::clone(&most);
+        LAST.set(on_drop(move || _ = most.fetch_max(measure(reclaim).1.bytes, SeqCst)));
+        fill(&object, &values, 1);
+    };
+    pinned(|| (0..5).for_each(|_| on_a_small_stack(end)));
+    assert!(most.load(SeqCst) < 256 << 10, "a call left {most:?} bytes");
+}
+
+/// The refused value's destructor leaves the caller with the last count of the value found.
+#[test]
+fn two_panics_in_a_refused_exchange_do_not_abort() {
+    let _alone = exclusive();
+    let object = Arc::new(Object::new(on_drop(|| panic::resume_unwind(Box::new(())))));
+    let same = Arc::clone(&object);
+    let new = on_drop(move || {
+        same.store(None);
+        reclaim();
+        panic::resume_unwind(Box::new(()));
+    });
+    let refused = object.cell.compare_exchange_under(None, new, &object.guard()).err().unwrap();
+    assert!(panic::catch_unwind(AssertUnwindSafe(|| refused.into_found())).is_err());
 }
 
 #[test]

@@ -21,7 +21,7 @@ impl<T: Word> Object<T> {
         Self { cell: Register::new(value), garbage: Garbage::new() }
     }
 
-    fn guard(&self) -> Guard<'_> {
+    pub fn guard(&self) -> Guard<'_> {
         Guard::new(&self.garbage)
     }
 
