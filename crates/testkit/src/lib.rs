@@ -10,6 +10,7 @@
 pub mod alloc;
 pub mod broken;
 pub mod checks;
+pub mod gauges;
 mod history;
 #[cfg(snapshot_model)]
 pub mod model;

@@ -17,7 +17,7 @@ use prims::sync::Access;
 
 /// The most words that a race may touch. loom refuses a twin that one thread makes and another
 /// uses without synchronising, so all are made in advance.
-const WORDS: usize = 64;
+const WORDS: usize = 96;
 
 pub(super) struct Memory {
     twins: Vec<AtomicUsize>,
