@@ -17,6 +17,7 @@ pub struct Change {
     pub(crate) operand: u64,
 }
 
+/// Those for gauges come last, and share a bit that the others lack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
     /// Combines the operand into the word at the offset.
@@ -46,11 +47,6 @@ impl Change {
     #[inline(always)]
     pub(crate) fn has_slot(&self) -> bool {
         self.action != Action::Combine || self.cell.life() != 0
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_for_gauge(&self) -> bool {
-        matches!(self.action, Action::Set | Action::Adjust)
     }
 }
 

@@ -164,10 +164,10 @@ impl Snapshot {
     #[doc(alias = "batch", alias = "transaction")]
     pub fn apply(&self, changes: &[Change]) {
         let object = &*self.shared;
-        object.check(changes);
+        let gauges = object.check(changes);
         let number = ThreadNumber::borrow();
         if try_short_way(object, number.get(), changes).is_none() {
-            short::fall_back(changes, |changes| apply_long_way(object, number, changes));
+            short::fall_back(changes, |changes| apply_long_way(object, number, changes, gauges));
         }
     }
 
@@ -175,8 +175,9 @@ impl Snapshot {
     #[cfg(snapshot_model)]
     #[doc(hidden)]
     pub fn apply_as(&self, thread: usize, changes: &[Change]) {
+        let gauges = self.shared.check(changes);
         if try_short_way(&self.shared, thread, changes).is_none() {
-            long::apply_as_thread(&self.shared, thread, changes);
+            long::apply_as_thread(&self.shared, thread, changes, gauges);
         }
     }
 
@@ -218,13 +219,13 @@ fn try_short_way(object: &Shared, thread: usize, changes: &[Change]) -> Option<(
 }
 
 #[inline(never)]
-fn apply_long_way(object: &Shared, mut number: ThreadNumber, changes: &[Change]) {
+fn apply_long_way(object: &Shared, mut number: ThreadNumber, changes: &[Change], gauges: bool) {
     if let Some(thread) = number.get_or_take() {
-        return long::apply_as_thread(object, thread, changes);
+        return long::apply_as_thread(object, thread, changes, gauges);
     }
     mark("borrowed a shard");
     let shard = object.writers.get_or_create(object.writers.take_lowest());
-    long::apply_as_writer(object, shard, changes);
+    long::apply_as_writer(object, shard, changes, gauges);
     shard.owned.give_back();
 }
 

@@ -30,7 +30,8 @@ impl Writer {
     /// Makes all the changes at one moment. A cell may appear more than once.
     ///
     /// It is wait-free, and makes one fence unless it sets a gauge. It allocates when the shard first
-    /// touches a block of 16 words, unless that was [reserved](Self::reserve).
+    /// touches a block of 16 [words](crate::Snapshot::len), unless that was
+    /// [reserved](Self::reserve).
     ///
     /// # Panics
     ///
@@ -39,9 +40,11 @@ impl Writer {
     #[track_caller]
     pub fn apply(&mut self, changes: &[Change]) {
         let (object, shard) = (&*self.shared, self.shard());
-        object.check(changes);
+        let gauges = object.check(changes);
         if short::try_apply(object, shard, changes).is_none() {
-            short::fall_back(changes, |changes| long::apply_as_writer(object, shard, changes));
+            short::fall_back(changes, |changes| {
+                long::apply_as_writer(object, shard, changes, gauges);
+            });
         }
     }
 

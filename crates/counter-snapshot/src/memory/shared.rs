@@ -10,7 +10,7 @@ use super::catalog::Catalog;
 use super::home::Homes;
 use super::shard::Shard;
 use super::shards::Shards;
-use crate::change::Change;
+use crate::change::{Action, Change};
 
 #[derive(Debug)]
 pub(crate) struct Shared {
@@ -38,13 +38,16 @@ impl Shared {
         Self { id, epoch, tickets, catalog, threads, writers, homes, budget }
     }
 
-    /// Panics if a cell belongs to another object.
-    #[inline]
+    /// Panics if a cell belongs to another object, and otherwise says whether any is a gauge.
+    #[inline(always)]
     #[track_caller]
-    pub(crate) fn check(&self, changes: &[Change]) {
+    pub(crate) fn check(&self, changes: &[Change]) -> bool {
+        let mut actions = 0;
         for change in changes {
             change.cell.check(self.id);
+            actions |= change.action as u8;
         }
+        actions >= Action::Set as u8
     }
 
     /// For a batch, which must own a copy of each of its blocks by now. `Head::commit` says what

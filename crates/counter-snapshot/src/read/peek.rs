@@ -25,6 +25,8 @@ pub(crate) fn peek(
     words: &Range<usize>,
     found: &mut Vec<[u64; BLOCK]>,
 ) -> Option<()> {
+    // Pairs with each commit, so that every batch that has returned shows, in a shared copy too.
+    object.visit_shards(|shard| _ = shard.head.done.load(SeqCst));
     // Stamps only rise, so equal sums mean equal stamps.
     let (mut first_sum, mut second_sum, mut committed) = (0_u64, 0_u64, true);
     for (block, words) in by_block(words) {

@@ -82,10 +82,9 @@ pub(super) fn claim(pen: Pen<'_>, set: &Change, ticket: u64) {
 
 #[inline(always)]
 pub(super) fn write(pen: Pen<'_>, change: &Change, tickets: Tickets) {
-    let Change { kind, operand, .. } = *change;
-    let (word, combine) = (change.word(), |value| kind.combine(value, operand));
+    let (word, operand) = (change.word(), change.operand);
     match change.action {
-        Action::Combine => pen.update(word + usize::from(change.offset), kind, combine),
+        Action::Combine => combine(pen, change),
         Action::Observe => {
             pen.update(word, Kind::Float, |sum| Kind::Float.combine(sum, operand));
             pen.update(word + usize::from(change.offset), Kind::Integer, |n| n.wrapping_add(1));
@@ -94,9 +93,20 @@ pub(super) fn write(pen: Pen<'_>, change: &Change, tickets: Tickets) {
         Action::Adjust
             if tickets.own != 0 && pen.copy.get(slot(change) + TICKET) == tickets.own =>
         {
-            pen.update(word, kind, combine);
+            combine(pen, change);
         }
         Action::Adjust => adjust(pen, change, tickets.follows),
+    }
+}
+
+#[inline(always)]
+pub(super) fn combine(pen: Pen<'_>, change: &Change) {
+    let Change { kind, offset, operand, .. } = *change;
+    let word = change.word() + usize::from(offset);
+    // The commonest kind gets code of its own, for when the kind is no constant.
+    match kind {
+        Kind::Integer => pen.update(word, Kind::Integer, |value| value.wrapping_add(operand)),
+        _ => pen.update(word, kind, |value| kind.combine(value, operand)),
     }
 }
 

@@ -1,4 +1,6 @@
 //! The long way, which takes any batch whose cells have been checked. It allocates what is missing.
+//!
+//! `gauges` says whether the batch has a change to a gauge.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -7,6 +9,7 @@ use prims::sync::mark;
 use super::edit::{self, Tickets};
 use super::holdings::Holdings;
 use crate::change::{Action, Change};
+use crate::memory::budget::Budget;
 use crate::memory::copy::{BlockCopy, Pen};
 use crate::memory::head::Position;
 use crate::memory::shard::Shard;
@@ -15,25 +18,24 @@ use crate::slot::gauge::SCRATCH;
 
 /// For a `Writer`, whose shard takes every block and spends no budget. The caller owns the shard.
 #[inline(never)]
-pub(crate) fn apply_as_writer(object: &Shared, shard: &Shard, changes: &[Change]) {
+pub(crate) fn apply_as_writer(object: &Shared, shard: &Shard, changes: &[Change], gauges: bool) {
     let batch = Batch { object, shard, changes };
-    if batch.has_gauges() {
+    if gauges {
         for block in changes.iter().map(|change| change.cell.block()) {
             shard.find(block).unwrap_or_else(|| shard.add(block));
         }
         batch.write_with_gauges(None);
     } else {
-        batch.write_in_one_pass(|_| true);
+        batch.write_in_one_pass(None);
     }
 }
 
 /// For the thread that has the number `thread`.
 #[inline]
-pub(crate) fn apply_as_thread(object: &Shared, thread: usize, changes: &[Change]) {
+pub(crate) fn apply_as_thread(object: &Shared, thread: usize, changes: &[Change], gauges: bool) {
     let shard = object.threads.get_or_create(thread);
     let batch = Batch { object, shard, changes };
-    let (gauges, pay) = (batch.has_gauges(), |block| object.budget.pay(|| shard.price(block)));
-    if !gauges && !object.budget.is_spent() && batch.write_in_one_pass(pay) {
+    if !gauges && !object.budget.is_spent() && batch.write_in_one_pass(Some(&object.budget)) {
         return;
     }
     let holdings = Holdings::take(object, shard, thread, changes);
@@ -44,7 +46,6 @@ pub(crate) fn apply_as_thread(object: &Shared, thread: usize, changes: &[Change]
     }
 }
 
-#[derive(Clone, Copy)]
 struct Batch<'a> {
     object: &'a Shared,
     shard: &'a Shard,
@@ -52,45 +53,58 @@ struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    #[inline]
-    fn has_gauges(self) -> bool {
-        self.changes.iter().any(Change::is_for_gauge)
-    }
-
-    fn each(self, action: Action) -> impl Iterator<Item = &'a Change> {
+    fn each(&self, action: Action) -> impl Iterator<Item = &'a Change> {
         self.changes.iter().filter(move |change| change.action == action)
     }
 
     /// Writes a batch without gauges to the shard, and looks for each copy only once.
     ///
-    /// If `pay` refuses a missing block, it is too late to take a shared copy, since the epoch has
-    /// been read. So the batch takes back its writes, commits nothing, and returns false. That
-    /// happens when the budget runs out, and so only once to each thread.
-    #[inline(always)]
-    fn write_in_one_pass(self, pay: impl Fn(usize) -> bool) -> bool {
-        let Self { object, shard, changes } = self;
-        let position = shard.head.begin(object.read_epoch());
-        for change in changes {
-            let block = change.cell.block();
-            let place = match shard.find(block) {
-                Some(place) => place,
-                None if pay(block) => shard.add(block),
-                None => {
-                    self.take_back(position);
-                    return false;
-                }
-            };
-            let pen = edit::sign(place.pen(position), shard, position);
-            if edit::make_ready(pen, change) {
-                edit::write(pen, change, Tickets::default());
+    /// If the budget refuses a missing block, it is too late to take a shared copy, since the epoch
+    /// has been read. So the batch takes back its writes, commits nothing, and returns false. That
+    /// happens as the budget runs out, and so only once to each thread.
+    #[inline(never)]
+    fn write_in_one_pass(&self, budget: Option<&Budget>) -> bool {
+        let shard = self.shard;
+        let position = shard.head.begin(self.object.read_epoch());
+        for change in self.changes {
+            // The usual case is kept apart, so that the loop is short and needs few registers.
+            let place =
+                (change.cell.life() == 0).then(|| shard.find(change.cell.block())).flatten();
+            if let Some(place) = place {
+                edit::combine(edit::sign(place.pen(position), shard, position), change);
+            } else if !self.write_or_allocate(change, position, budget) {
+                self.take_back(position);
+                return false;
             }
         }
         shard.head.commit(position);
         true
     }
 
+    #[inline(never)]
+    fn write_or_allocate(
+        &self,
+        change: &Change,
+        position: Position,
+        budget: Option<&Budget>,
+    ) -> bool {
+        let (shard, block) = (self.shard, change.cell.block());
+        let place = match shard.find(block) {
+            Some(place) => place,
+            None if budget.is_none_or(|budget| budget.pay(|| shard.price(block))) => {
+                shard.add(block)
+            }
+            None => return false,
+        };
+        let pen = edit::sign(place.pen(position), shard, position);
+        if edit::make_ready(pen, change) {
+            edit::write(pen, change, Tickets::default());
+        }
+        true
+    }
+
     #[cold]
-    fn take_back(self, position: Position) {
+    fn take_back(&self, position: Position) {
         mark("took a batch back");
         for change in self.changes {
             let Some(place) = self.shard.find(change.cell.block()) else { break };
@@ -102,7 +116,7 @@ impl<'a> Batch<'a> {
 
     /// For a batch that owns a copy of each of its blocks.
     #[inline(never)]
-    fn write_with_gauges(self, holdings: Option<&Holdings<'a>>) {
+    fn write_with_gauges(&self, holdings: Option<&Holdings<'a>>) {
         let catalog = &self.object.catalog;
         for add in self.each(Action::Adjust) {
             let follows = catalog.landmark(add.cell).ticket();
@@ -119,7 +133,7 @@ impl<'a> Batch<'a> {
 
     /// Reads the epoch, writes, commits, and gives the shared copies back.
     #[inline(always)]
-    fn write<const GAUGES: bool>(self, holdings: Option<&Holdings<'a>>, own: u64) {
+    fn write<const GAUGES: bool>(&self, holdings: Option<&Holdings<'a>>, own: u64) {
         let epoch = self.object.read_epoch();
         let position = self.shard.head.begin(epoch);
         if GAUGES {
@@ -145,7 +159,7 @@ impl<'a> Batch<'a> {
         }
     }
 
-    fn copy(self, holdings: Option<&Holdings<'a>>, change: &Change) -> Option<&'a BlockCopy> {
+    fn copy(&self, holdings: Option<&Holdings<'a>>, change: &Change) -> Option<&'a BlockCopy> {
         let block = change.cell.block();
         match self.shard.find(block) {
             Some(place) => Some(place.copy),
@@ -156,7 +170,7 @@ impl<'a> Batch<'a> {
     /// The pen for a change, unless the change is stale.
     #[inline(always)]
     fn pen(
-        self,
+        &self,
         holdings: Option<&Holdings<'a>>,
         change: &Change,
         epoch: u64,

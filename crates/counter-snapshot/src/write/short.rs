@@ -42,6 +42,9 @@ pub(crate) fn try_apply(object: &Shared, shard: &Shard, changes: &[Change]) -> O
     }
     let (mut targets, mut sets) = ([None; MOST], false);
     unrolled!(for (index, change) in changes {
+        if repeats_an_add(change, &changes[..index]) {
+            return None;
+        }
         targets[index] = Some(target(object, shard, change)?);
         sets |= change.action == Action::Set;
     });
@@ -67,6 +70,14 @@ pub(crate) fn try_apply(object: &Shared, shard: &Shard, changes: &[Change]) -> O
         }
     });
     Some(())
+}
+
+/// Two adds to one gauge must follow the same set, or that set could come between them. Here each
+/// reads the landmark for itself, so such a batch is left to the long way.
+#[inline(always)]
+fn repeats_an_add(change: &Change, earlier: &[Change]) -> bool {
+    let is_same = |other: &Change| other.action == Action::Adjust && other.cell == change.cell;
+    change.action == Action::Adjust && earlier.iter().any(is_same)
 }
 
 #[inline(always)]

@@ -1,48 +1,35 @@
-//! Cells of every kind, each made to behave as a `u64` of the specification that starts at zero.
+//! Cells of every type, each made to behave as a `u64` of the specification that starts at zero.
 #![expect(clippy::cast_precision_loss, reason = "floats hold small whole numbers")]
 #![expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "the same")]
 #![expect(clippy::cast_possible_wrap, reason = "amounts are small")]
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
-use counter_snapshot::{CellId, Change, Counter, Error, Maximum, Minimum, Snapshot, View};
+use counter_snapshot::{
+    Buckets, CellId, Change, Counter, Error, Gauge, Maximum, Minimum, Moment, Readers, Snapshot,
+    View,
+};
 use testkit::Op;
+use testkit::gauges::REMOVED;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Layout {
-    /// Only `u64` counters.
-    Plain,
-    /// The five kinds in turn.
-    Dense,
-    /// The same with gaps: the second cell opens a new page, and the third straddles two blocks.
-    Spread,
-    /// As `Dense`, but each is added at its first use.
-    Late,
+use super::layout::{Layout, Type};
+
+/// The three ways to read a cell.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    View(View<'a>),
+    Moment(&'a Moment),
+    Readers(&'a Readers),
 }
 
-impl Layout {
-    fn gap_before(self, cell: usize) -> usize {
-        match (self, cell) {
-            (Self::Spread, 1) => 511,
-            (Self::Spread, 2..) => 14,
-            _ => 0,
+impl Source<'_> {
+    fn get<C: counter_snapshot::Cell>(self, cell: C) -> C::Value {
+        match self {
+            Self::View(view) => view.get(cell),
+            Self::Moment(moment) => moment.get(cell),
+            Self::Readers(readers) => readers.get(cell),
         }
     }
-
-    /// The most cells that the object gets.
-    pub fn len(self, cells: usize) -> usize {
-        let room = |cell| match self {
-            Self::Plain => 1,
-            // Each of up to eight writers may add its own, and all but one go unused.
-            Self::Late => 16,
-            _ => 1 + usize::from(is_extreme(cell)) + self.gap_before(cell),
-        };
-        (0..cells).map(room).sum()
-    }
-}
-
-pub fn is_extreme(cell: usize) -> bool {
-    matches!(cell % 5, 2 | 3)
 }
 
 #[derive(Clone, Copy)]
@@ -55,46 +42,101 @@ enum Cell {
     Minimum(Minimum<i64>),
     /// Holds the number's negative.
     Signed(Counter<i64>),
+    Gauge(Gauge<u64>),
+    FloatGauge(Gauge<f64>),
+    /// Holds the number both as its count and as its sum.
+    Buckets(Buckets),
 }
 
+/// What keeps an owned cell alive.
+type Owner = Box<dyn Send>;
+
 impl Cell {
-    fn new(snapshot: &Snapshot, index: usize) -> Result<Self, Error> {
-        Ok(match index % 5 {
-            0 => Self::Unsigned(snapshot.counter()?),
-            1 => Self::Float(snapshot.counter()?),
-            2 => Self::Maximum(snapshot.maximum()?),
-            3 => Self::Minimum(snapshot.minimum()?),
-            _ => Self::Signed(snapshot.counter()?),
-        })
+    fn new(snapshot: &Snapshot, of: Type) -> Result<(Self, Option<Owner>), Error> {
+        let permanent = match of {
+            Type::Unsigned => Self::Unsigned(snapshot.counter()?),
+            Type::Float => Self::Float(snapshot.counter()?),
+            Type::Maximum => Self::Maximum(snapshot.maximum()?),
+            Type::Minimum => Self::Minimum(snapshot.minimum()?),
+            Type::Signed => Self::Signed(snapshot.counter()?),
+            Type::Gauge => Self::Gauge(snapshot.gauge()?),
+            Type::FloatGauge => Self::FloatGauge(snapshot.gauge()?),
+            Type::Buckets => Self::Buckets(snapshot.buckets(15)?),
+            Type::OwnedCounter => {
+                let owned = snapshot.owned()?;
+                return Ok((Self::Float(*owned), Some(Box::new(owned))));
+            }
+            Type::OwnedGauge => {
+                let owned = snapshot.owned()?;
+                return Ok((Self::Gauge(*owned), Some(Box::new(owned))));
+            }
+        };
+        Ok((permanent, None))
     }
 
-    fn change(self, amount: u64) -> Change {
-        match self {
+    fn add(self, amount: u64) -> Vec<Change> {
+        vec![match self {
             Self::Unsigned(cell) => cell.add(amount),
             Self::Float(cell) => cell.add(amount as f64),
             Self::Maximum(cell) => cell.offer(amount - 1),
             Self::Minimum(cell) => cell.offer(i64::MAX - (amount as i64 - 1)),
             Self::Signed(cell) => cell.add(-(amount as i64)),
+            Self::Gauge(cell) => cell.add(amount),
+            Self::FloatGauge(cell) => cell.add(amount as f64),
+            Self::Buckets(cell) if amount == 1 => cell.observe(0, 1.0),
+            Self::Buckets(cell) => {
+                return cell.observe_many(amount as usize % 2 * 14, amount, amount as f64).into();
+            }
+        }]
+    }
+
+    fn set(self, value: u64) -> Change {
+        match self {
+            Self::Gauge(cell) => cell.set(value),
+            Self::FloatGauge(cell) => cell.set(value as f64),
+            _ => panic!("only a gauge can be set"),
         }
     }
 
-    /// Its id, its value, and a counter's delta.
-    fn read(self, view: View<'_>) -> (CellId, u64, Option<u64>) {
+    fn read(self, source: Source<'_>) -> u64 {
         match self {
-            Self::Unsigned(c) => (c.id(), view.get(c), Some(view.delta(c))),
-            Self::Float(c) => (c.id(), view.get(c) as u64, Some(view.delta(c) as u64)),
-            Self::Maximum(c) => (c.id(), view.get(c).map_or(0, |most| most + 1), None),
-            Self::Minimum(c) => {
-                (c.id(), view.get(c).map_or(0, |least| i64::MAX.abs_diff(least) + 1), None)
+            Self::Unsigned(cell) => source.get(cell),
+            Self::Float(cell) => source.get(cell) as u64,
+            Self::Maximum(cell) => source.get(cell).map_or(0, |most| most + 1),
+            Self::Minimum(cell) => source.get(cell).map_or(0, |least| i64::MAX.abs_diff(least) + 1),
+            Self::Signed(cell) => -source.get(cell) as u64,
+            Self::Gauge(cell) => source.get(cell),
+            Self::FloatGauge(cell) => source.get(cell) as u64,
+            Self::Buckets(cell) => {
+                let totals = source.get(cell);
+                assert_eq!(totals.count(), totals.sum as u64, "the buckets and their sum differ");
+                totals.count()
             }
-            Self::Signed(c) => (c.id(), -view.get(c) as u64, Some(-view.delta(c) as u64)),
+        }
+    }
+
+    /// Its id, and a counter's delta.
+    fn delta(self, view: View<'_>) -> (CellId, Option<u64>) {
+        match self {
+            Self::Unsigned(cell) => (cell.id(), Some(view.delta(cell))),
+            Self::Float(cell) => (cell.id(), Some(view.delta(cell) as u64)),
+            Self::Signed(cell) => (cell.id(), Some(-view.delta(cell) as u64)),
+            Self::Maximum(cell) => (cell.id(), None),
+            Self::Minimum(cell) => (cell.id(), None),
+            Self::Gauge(cell) => (cell.id(), None),
+            Self::FloatGauge(cell) => (cell.id(), None),
+            Self::Buckets(cell) => (cell.id(), None),
         }
     }
 }
 
+/// No lock here is held across a step, since model threads share one real thread.
 pub struct Cells {
     snapshot: Snapshot,
+    layout: Layout,
     all: Vec<OnceLock<Cell>>,
+    /// The owned gauge and the owned counter that are alive, with their indices.
+    alive: [Mutex<Option<(usize, Owner)>>; 2],
     /// What the previous scan saw.
     previous: Mutex<Vec<u64>>,
 }
@@ -103,44 +145,75 @@ impl Cells {
     pub fn new(snapshot: &Snapshot, layout: Layout, len: usize) -> Result<Self, Error> {
         let spaced = |index| {
             snapshot.counters::<u64>(layout.gap_before(index))?;
-            Cell::new(snapshot, index).map(OnceLock::from)
+            Ok(Cell::new(snapshot, layout.type_of(index))?.0.into())
         };
         let all = match layout {
             Layout::Plain => {
                 snapshot.counters(len)?.iter().map(|cell| Cell::Unsigned(cell).into()).collect()
             }
-            Layout::Late => vec![OnceLock::new(); len],
-            Layout::Dense | Layout::Spread => (0..len).map(spaced).collect::<Result<_, _>>()?,
+            _ if layout.is_late() => vec![OnceLock::new(); len],
+            _ => (0..len).map(spaced).collect::<Result<_, Error>>()?,
         };
-        Ok(Self { snapshot: snapshot.clone(), all, previous: vec![0; len].into() })
+        let (alive, previous) = (Default::default(), vec![0; len].into());
+        Ok(Self { snapshot: snapshot.clone(), layout, all, alive, previous })
     }
 
-    pub fn change(&self, op: &Op) -> Change {
-        let (Op::FetchAdd(index, amount) | Op::FetchMax(index, amount)) = *op else {
-            panic!("{op:?} is no change")
-        };
-        let cell = self.all[index].get().copied().unwrap_or_else(|| {
-            // Outside `get_or_init`, since another model thread may run meanwhile.
-            let cell = Cell::new(&self.snapshot, index).expect("there is room");
-            *self.all[index].get_or_init(|| cell)
-        });
-        cell.change(amount)
+    pub fn changes(&self, op: &Op) -> Vec<Change> {
+        match *op {
+            Op::FetchAdd(cell, amount) | Op::FetchMax(cell, amount) => self.cell(cell).add(amount),
+            Op::Store(cell, value) => vec![self.cell(cell).set(value)],
+            _ => panic!("{op:?} is no change"),
+        }
     }
 
-    /// The values in `view`. Its deltas and changed cells must agree with the previous scan.
-    pub fn read(&self, view: View<'_>) -> Vec<u64> {
-        let mut values = self.previous.lock().expect("no scan has failed");
-        let mut differing = Vec::new();
-        for (cell, old) in self.all.iter().zip(&mut *values) {
-            let Some((id, new, delta)) = cell.get().map(|cell| cell.read(view)) else { continue };
-            assert!(delta.is_none_or(|delta| delta == new.wrapping_sub(*old)), "a delta is wrong");
-            differing.extend((new != *old).then_some(id));
+    fn cell(&self, index: usize) -> Cell {
+        self.all[index].get().copied().unwrap_or_else(|| {
+            let last = self.alive(index).take();
+            drop(last);
+            let (cell, owner) =
+                Cell::new(&self.snapshot, self.layout.type_of(index)).expect("room");
+            if let (Ok(()), Some(owner)) = (self.all[index].set(cell), owner) {
+                let rival = self.alive(index).replace((index, owner));
+                drop(rival);
+            }
+            self.cell(index)
+        })
+    }
+
+    fn alive(&self, index: usize) -> MutexGuard<'_, Option<(usize, Owner)>> {
+        self.alive[index % 2].lock().expect("nothing panics under it")
+    }
+
+    fn is_alive(&self, index: usize) -> bool {
+        self.layout != Layout::Lives || self.alive(index).as_ref().is_some_and(|it| it.0 == index)
+    }
+
+    pub fn read(&self, index: usize, source: Source<'_>) -> u64 {
+        let Some(value) = self.all[index].get().map(|cell| cell.read(source)) else { return 0 };
+        if self.is_alive(index) { value } else { REMOVED }
+    }
+
+    pub fn read_all(&self, source: Source<'_>) -> Vec<u64> {
+        (0..self.all.len()).map(|index| self.read(index, source)).collect()
+    }
+
+    /// Asserts that the deltas and the changed cells of `view` agree with the previous scan.
+    pub fn check_changes(&self, view: View<'_>) {
+        let mut previous = self.previous.lock().expect("no scan has failed");
+        let (mut differing, mut changed) = (Vec::new(), view.changed().collect::<Vec<_>>());
+        for (index, old) in previous.iter_mut().enumerate() {
+            let Some(cell) = self.all[index].get() else { continue };
+            let (new, (id, delta)) = (cell.read(Source::View(view)), cell.delta(view));
+            if self.is_alive(index) {
+                assert!(delta.is_none_or(|it| it == new.wrapping_sub(*old)), "a delta is wrong");
+                differing.extend((new != *old).then_some(id));
+            } else {
+                changed.retain(|&other| other != id);
+            }
             *old = new;
         }
-        let mut changed: Vec<_> = view.changed().collect();
         changed.sort_unstable();
         differing.sort_unstable();
         assert_eq!(changed, differing, "the changed cells are wrong");
-        values.clone()
     }
 }

@@ -2,8 +2,6 @@
 #![expect(clippy::float_cmp, reason = "the results are exact")]
 
 use counter_snapshot::{Counter, Number, Snapshot};
-use rand::{RngExt, SeedableRng};
-use testkit::Rng;
 
 /// A counter's total after each amount is added by a writer of its own.
 fn sum<T: Number>(amounts: &[T]) -> T {
@@ -105,18 +103,18 @@ fn an_overflow_that_a_scan_has_shown_stays() {
     assert_eq!(totals(&[&[[MAX, MAX]], &[[-MAX, -MAX]]]), [f64::INFINITY; 2]);
 }
 
+/// The total comes to lie at the midpoint of two floats, where the least error tips its rounding.
 #[test]
 fn a_float_counter_of_positive_amounts_never_falls() {
-    // Just above the midpoint of two floats, which the low half cannot hold while a share is out.
-    let (half, tiny) = (f64::EPSILON / 2.0, f64::EPSILON.powi(2) / 8.0);
-    let mut rng = Rng::seed_from_u64(1);
-    for _ in 0..300 {
-        let mut amount = || [0.0, tiny, 3.0 * tiny, half, half.powi(2)][rng.random_range(0..5)];
-        let mut rounds = vec![[[1.0, 0.0, 0.0, 0.0]]];
-        rounds.extend((0..12).map(|_| [[0.0, amount(), amount().min(tiny), amount().min(tiny)]]));
-        let totals = totals(&rounds.iter().map(|round| &round[..]).collect::<Vec<_>>());
-        assert!(totals.is_sorted(), "{totals:?} from {rounds:?}");
-    }
+    let (ulp, tiny) = (f64::EPSILON, f64::EPSILON * f64::EPSILON / 32.0);
+    let totals = totals(&[
+        &[[1.0, 8.0 * tiny, 0.0]],
+        &[[0.0, 0.0, ulp / 2.0]],
+        &[[0.0, tiny, 0.0]],
+        &[[0.0, 0.0, ulp]],
+        &[[0.0, tiny, 0.0]],
+    ]);
+    assert!(totals.is_sorted(), "{totals:?}");
 }
 
 #[test]

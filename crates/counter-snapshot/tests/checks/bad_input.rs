@@ -35,6 +35,34 @@ fn a_foreign_cell_panics_and_changes_nothing() {
 }
 
 #[test]
+fn readers_refuse_a_foreign_cell_and_stay_usable() {
+    let (snapshot, foreign) = (Snapshot::new(), Snapshot::new().owned_buckets(2).unwrap());
+    let (own, readers) = (snapshot.gauge::<u64>().unwrap(), snapshot.scanner().unwrap().share());
+    let messages = [
+        panic_of(|| readers.get(*foreign)),
+        panic_of(|| readers.moment().get(*foreign)),
+        panic_of(|| readers.moment().has(&foreign)),
+        panic_of(|| snapshot.writer().apply(&[own.set(1), foreign.observe(0, 1.0)])),
+    ];
+    assert_eq!(messages, ["the cell belongs to another snapshot"; 4]);
+    assert_eq!(readers.get(own), 0);
+}
+
+#[test]
+fn buckets_check_their_length_and_their_index() {
+    let (snapshot, limit) = (Snapshot::new(), Snapshot::MAX_CELLS / 16 * 14);
+    let expected = Error::TooLarge { what: "the number of buckets", given: usize::MAX, limit };
+    assert_eq!(snapshot.buckets(usize::MAX).unwrap_err(), expected);
+
+    let buckets = snapshot.buckets(3).unwrap();
+    let messages =
+        [panic_of(|| buckets.observe(3, 1.0)), panic_of(|| buckets.observe_many(3, 1, 1.0))];
+    assert_eq!(messages, ["index out of bounds: the len is 3 but the index is 3"; 2]);
+    assert!(matches!(snapshot.owned_buckets(limit), Err(Error::TooLarge { .. })));
+    assert_eq!(snapshot.len(), 16);
+}
+
+#[test]
 fn an_index_past_a_run_panics_as_a_slice_does() {
     let snapshot = Snapshot::new();
     let [run, _next] = [3, 3].map(|len| snapshot.counters::<u64>(len).unwrap());

@@ -1,6 +1,6 @@
 //! What allocates, how much, and when it is freed.
 
-use std::sync::mpsc;
+use std::sync::{Barrier, Mutex, mpsc};
 use std::thread;
 
 use counter_snapshot::{Change, Snapshot};
@@ -37,6 +37,45 @@ fn a_large_object_takes_what_the_docs_say() {
         let each = footprint(65_536, writers) / 65_536;
         assert!(each <= 18 + 44 * writers, "{each} bytes per cell for {writers} writers");
     }
+}
+
+/// The threads are all alive at once, but write one at a time, so that no home needs a second copy.
+#[test]
+fn memory_follows_the_cells_and_the_budget_and_not_the_threads() {
+    const CELLS: usize = 20_000;
+    const THREADS: usize = 32;
+
+    let _alone = testkit::exclusive();
+    for budget in [0, 1 << 20] {
+        let snapshot = Snapshot::with_budget(budget);
+        let (changes, all_alive) =
+            (Mutex::new(add_to_each(&snapshot, CELLS)), Barrier::new(THREADS));
+        let write = || {
+            let ((), usage) = measure(|| snapshot.apply(&changes.lock().unwrap()));
+            all_alive.wait();
+            usage.bytes
+        };
+        let written: isize = thread::scope(|threads| {
+            [(); THREADS].map(|()| threads.spawn(write)).map(|it| it.join().unwrap()).iter().sum()
+        });
+        let mut scanner = snapshot.scanner().unwrap();
+        let (differing, usage) = measure(|| scanner.scan().changed().count());
+        let bytes = usize::try_from(written + usage.bytes).unwrap();
+        assert_eq!(differing, CELLS);
+        assert!((budget..=budget + 65 * CELLS + 2500 * THREADS).contains(&bytes), "{bytes} bytes");
+    }
+}
+
+#[test]
+fn a_reserved_writer_never_allocates_for_slots_or_for_a_spent_budget() {
+    let snapshot = Snapshot::with_budget(0);
+    let (gauge, buckets) = (snapshot.gauge::<f64>().unwrap(), snapshot.buckets(600).unwrap());
+    let owned = snapshot.owned::<counter_snapshot::Counter<u64>>().unwrap();
+    let mut writer = snapshot.writer();
+    writer.reserve();
+    let changes = [gauge.set(1.0), gauge.add(1.0), buckets.observe(599, 1.0), owned.add(1)];
+    assert_eq!(measure(|| (0..3).for_each(|_| writer.apply(&changes))).1.allocations, 0);
+    assert_eq!(snapshot.scanner().unwrap().scan().get(*owned), 3);
 }
 
 #[test]

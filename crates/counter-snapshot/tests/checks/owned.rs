@@ -57,6 +57,21 @@ fn a_reused_cell_starts_at_zero_and_a_stale_name_is_harmless() {
     }
 }
 
+/// The batch that begins the second life stamps the word as it zeroes it.
+#[test]
+fn a_reused_float_adds_up_as_a_float() {
+    let snapshot = Snapshot::new();
+    let (mut writers, mut scanner) =
+        ([snapshot.writer(), snapshot.writer()], snapshot.scanner().unwrap());
+    for _life in 0..2 {
+        let sum: Owned<Counter<f64>> = snapshot.owned().unwrap();
+        for writer in &mut writers {
+            writer.apply(&[sum.add(1.5)]);
+        }
+        assert_eq!(scanner.scan().get(*sum), 3.0);
+    }
+}
+
 #[test]
 fn a_stale_name_never_shows_the_next_cell() {
     let snapshot = Snapshot::new();

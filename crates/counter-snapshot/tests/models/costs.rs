@@ -1,6 +1,6 @@
 //! Counted steps, and batches that interrupt others as a signal handler would.
 
-use counter_snapshot::Snapshot;
+use counter_snapshot::{Change, Snapshot};
 use testkit::model::{count, interrupt};
 
 #[test]
@@ -13,6 +13,59 @@ fn a_batch_makes_three_stores_a_change_and_no_read_modify_write() {
         let ((), cost) = count(|| writer.apply(&changes));
         assert_eq!((cost.updates, cost.writes), (0, stores_each * 1000 + 1));
     }
+}
+
+/// The bounds are 21k + 9 and 11k + 9. Their last step is taken only from the 33rd writer on.
+#[test]
+fn a_batch_of_counters_can_reach_its_bounds() {
+    let snapshot = Snapshot::new();
+    let cells = snapshot.counters::<u64>(1024).unwrap();
+    let mut writers: Vec<_> = (0..33).map(|_| snapshot.writer()).collect();
+    let (writer, mut scanner) = (&mut writers[32], snapshot.scanner().unwrap());
+    writer.apply(&[cells.at(512).add(1)]);
+    let mut steps = || {
+        scanner.scan();
+        count(|| writer.apply(&[cells.at(1000).add(1)])).1.steps()
+    };
+    assert_eq!([steps(), steps()], [21 + 9, 11 + 9]);
+}
+
+/// The steps and the read-modify-writes of a thread's batch, once it has run a few times.
+fn usual_cost(snapshot: &Snapshot, change: Change) -> (u64, u64) {
+    (0..3).for_each(|_| snapshot.apply_as(0, &[change]));
+    let ((), cost) = count(|| snapshot.apply_as(0, &[change]));
+    (cost.steps(), cost.updates)
+}
+
+#[test]
+fn each_change_has_its_usual_cost_and_a_counter_pays_nothing_for_gauges() {
+    let snapshot = Snapshot::new();
+    let counter = snapshot.counter::<u64>().unwrap();
+    assert_eq!(usual_cost(&snapshot, counter.add(1)), (12, 0));
+
+    let (gauge, buckets) = (snapshot.gauge::<u64>().unwrap(), snapshot.buckets(12).unwrap());
+    let owned = snapshot.owned::<counter_snapshot::Counter<u64>>().unwrap();
+    let changes =
+        [gauge.set(1), gauge.add(1), buckets.observe(3, 1.0), owned.add(1), counter.add(1)];
+    let costs = changes.map(|change| usual_cost(&snapshot, change));
+    assert_eq!(costs, [(23, 2), (16, 0), (18, 0), (13, 0), (12, 0)]);
+
+    let spent = Snapshot::with_budget(0);
+    assert_eq!(usual_cost(&spent, spent.counter::<u64>().unwrap().add(1)), (29, 1));
+}
+
+#[test]
+fn a_get_costs_the_same_whatever_the_size() {
+    let steps = [1000, 100_000].map(|len| {
+        let snapshot = Snapshot::new();
+        let cells = snapshot.counters::<u64>(len).unwrap();
+        snapshot.writer().apply(&cells.iter().map(|cell| cell.add(1)).collect::<Vec<_>>());
+        let readers = snapshot.scanner().unwrap().share();
+        let (value, cost) = count(|| readers.get(cells.at(len - 1)));
+        assert_eq!((value, cost.writes, cost.updates), (1, 0, 0));
+        cost.steps()
+    });
+    assert_eq!(steps, [23; 2]);
 }
 
 #[test]

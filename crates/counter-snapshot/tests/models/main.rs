@@ -4,21 +4,35 @@
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod costs;
+mod homes;
 mod orderings;
+mod peeks;
+mod program;
 mod races;
+mod sets;
+mod slots;
 mod traps;
 
+use adapter::layout::Layout;
 use testkit::{Op, Scenario, Subject};
 
 testkit::suite!(model, batches, adapter::batches(), shuttle sleepers frozen flat_out);
 testkit::suite!(model, spread, adapter::spread(), shuttle frozen);
 testkit::suite!(model, growing, adapter::growing(), shuttle sleepers frozen flat_out);
 testkit::suite!(model, anywhere, adapter::anywhere(), shuttle sleepers frozen);
+testkit::suite!(model, budgeted, adapter::budgeted(), shuttle sleepers frozen flat_out);
+testkit::suite!(model, in_homes, adapter::homes(), shuttle frozen);
+testkit::suite!(model, gauges, adapter::gauges(), shuttle sleepers frozen flat_out);
+testkit::suite!(model, gauges_in_homes, adapter::gauges_in_homes(), shuttle frozen flat_out);
+testkit::suite!(model, gauges_budgeted, adapter::gauges_budgeted(), shuttle sleepers);
+testkit::suite!(model, lives, adapter::lives(), shuttle sleepers frozen);
+testkit::suite!(model, lives_in_homes, adapter::lives_in_homes(), shuttle);
 testkit::suite!(model, stores, adapter::stores(), stalls steps);
+testkit::suite!(model, stores_in_homes, adapter::stores_in_homes(), stalls);
 
 /// A batch that changes each of `cells` by `amount`. Cell 0 is an integer, 1 a float and 2 a maximum.
 fn batch(cells: &[usize], amount: u64) -> Op {
-    Op::Batch(cells.iter().map(|&cell| adapter::change(cell, amount)).collect())
+    Op::Batch(cells.iter().map(|&cell| Layout::Dense.type_of(cell).change(cell, amount)).collect())
 }
 
 /// These writers beside `scans` scans, with one more afterwards to show what those left behind.

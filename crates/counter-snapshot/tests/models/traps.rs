@@ -146,3 +146,12 @@ fn marks_rise_before_the_commit() {
     let race = race.after(WRITER, &[batch(&[0, 1, 2], 1)]).after(SCANNER, &[Scan]);
     sweep(&subject, "marks", &race, frozen_writer()).assert_passed(&["turned"]);
 }
+
+/// The totals cannot take a maximum back, so a block is folded only if `done` has not moved.
+#[test]
+fn a_misread_maximum_never_reaches_the_totals() {
+    let subject = adapter::batches();
+    let batches = [batch(&[2], 2), batch(&[2, 0], 4), batch(&[2], 8)];
+    let race = race(&subject, 3, &[&batches], 1).after(WRITER, &[batch(&[0], 1)]);
+    sweep(&subject, "a maximum too new", &race, overtaken_scan(&[STRAGGLE]));
+}
