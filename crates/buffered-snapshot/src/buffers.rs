@@ -7,6 +7,7 @@
 
 use std::cell::UnsafeCell;
 use std::panic::RefUnwindSafe;
+use std::ptr::NonNull;
 use std::sync::Arc;
 
 use prims::slots::{Lease, Slots};
@@ -70,22 +71,57 @@ impl<T> Cells<T> {
     pub(crate) fn len(&self) -> usize {
         self.words.len()
     }
+}
+
+/// One cell of an array that it keeps alive.
+///
+/// It points straight at the cell. Going through the array put one more dependent load before each
+/// publication, which made a store about a tenth slower on an idle core.
+struct OneCell<T> {
+    buffers: NonNull<[Buffer<T>; BUFFERS]>,
+    word: NonNull<Word>,
+    array: Arc<Cells<T>>,
+}
+
+// SAFETY: the pointers stand for shared references into `array`, whose own bounds these are.
+unsafe impl<T: Send + Sync> Send for OneCell<T> {}
+
+// SAFETY: as for `Send`.
+unsafe impl<T: Send + Sync> Sync for OneCell<T> {}
+
+impl<T> OneCell<T> {
+    fn new(array: &Arc<Cells<T>>, index: usize) -> Self {
+        let buffers = array.buffers[index * BUFFERS..].first_chunk().expect("the cell exists");
+        Self {
+            buffers: buffers.into(),
+            word: (&array.words[index]).into(),
+            array: Arc::clone(array),
+        }
+    }
 
     #[inline]
-    fn buffer(&self, cell: usize, buffer: usize) -> *mut NoAbort<T> {
-        self.buffers[cell * BUFFERS + buffer].0.get()
+    fn buffer(&self, buffer: usize) -> *mut NoAbort<T> {
+        // SAFETY: `array` keeps the buffers alive and in place, and lends them only as shared.
+        let buffers = unsafe { self.buffers.as_ref() };
+        buffers[buffer].0.get()
+    }
+
+    #[inline]
+    fn word(&self) -> &Ordered<u64> {
+        // SAFETY: as in `buffer`.
+        unsafe { &self.word.as_ref().0 }
     }
 }
 
 /// The right to write one cell.
 pub(crate) struct WriteAccess<T> {
     roles: Lease<Roles>,
-    cells: Arc<Cells<T>>,
+    cell: OneCell<T>,
 }
 
 impl<T> WriteAccess<T> {
     pub(crate) fn claim(cells: &Arc<Cells<T>>, index: usize) -> Result<Self, Error> {
-        Ok(Self { roles: cells.writers.claim_cell(index)?, cells: Arc::clone(cells) })
+        Ok(Self { roles: cells.writers.claim_cell(index)?, cell: OneCell::new(cells, index) })
     }
 
     #[inline]
@@ -96,21 +132,20 @@ impl<T> WriteAccess<T> {
     #[inline]
     pub(crate) fn latest(&self) -> &T {
         // SAFETY: only a draft is written, and only `publish`, which the borrow rules out, makes one.
-        unsafe { &*self.cells.buffer(self.index(), self.roles.latest()) }
+        unsafe { &*self.cell.buffer(self.roles.latest()) }
     }
 
     #[inline]
     pub(crate) fn draft_and_latest(&mut self) -> (&mut T, &T) {
         // SAFETY: the draft is neither the latest nor the scanner's (invariants 1 and 2) until
         // `publish`. The borrow rules that out, and any other reference from this writer.
-        let draft = unsafe { &mut *self.cells.buffer(self.index(), self.roles.draft()) };
+        let draft = unsafe { &mut *self.cell.buffer(self.roles.draft()) };
         (draft, self.latest())
     }
 
     #[inline]
     pub(crate) fn publish(&mut self) {
-        let Word(word) = &self.cells.words[self.index()];
-        self.roles.publish(&self.cells.epoch, word);
+        self.roles.publish(&self.cell.array.epoch, self.cell.word());
     }
 }
 
