@@ -64,7 +64,12 @@
 #[cfg(not(target_has_atomic = "64"))]
 compile_error!("the snapshot crates need 64-bit atomics, which this target does not have");
 
-// Each of these folders uses only those above it.
+// Each of these modules uses only those above it.
+mod error;
+
+#[doc(hidden)]
+pub mod limits;
+
 #[doc(hidden)]
 pub mod sync;
 
@@ -75,14 +80,12 @@ mod reclaim;
 #[doc(hidden)]
 pub mod register;
 
-pub mod blocks;
-
-mod error;
-#[doc(hidden)]
-pub mod limits;
-mod operations;
 #[doc(hidden)]
 pub mod slots;
+
+pub mod blocks;
+
+mod operations;
 
 pub use bytemuck::{self, NoUninit};
 #[doc(hidden)]
