@@ -24,7 +24,7 @@ impl<T> Entry<T> {
 }
 
 /// Clones of the cells as a writer last saw them, side by side as the function wants them.
-pub struct View<T> {
+pub struct View<T: 'static> {
     /// Has room for every cell, and fills up during the first store.
     values: NoAbortVec<T>,
     /// The version of each of `values`, or `TORN`.
@@ -108,5 +108,11 @@ impl<T: Clone> View<T> {
     #[inline]
     pub fn values(&self) -> &[T] {
         &self.values
+    }
+}
+
+impl<T> Drop for View<T> {
+    fn drop(&mut self) {
+        self.values.clear_nested();
     }
 }

@@ -205,6 +205,14 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
     }
 }
 
+impl<T: Value, A: Algorithm> Drop for Scanner<T, A> {
+    fn drop(&mut self) {
+        if T::COUNTED_WORD {
+            self.view.clear_nested();
+        }
+    }
+}
+
 impl<T: Value, A: Algorithm> Shared<T, A> {
     #[inline(never)]
     #[track_caller]

@@ -200,7 +200,7 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
 impl<T: Value, A: Algorithm> Drop for Scanner<T, A> {
     fn drop(&mut self) {
         if T::COUNTED_WORD {
-            self.slot.view.clear();
+            self.slot.view.clear_nested();
         }
     }
 }

@@ -5,9 +5,9 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::mem::ManuallyDrop;
+use std::mem::{self, ManuallyDrop};
 
-use super::dropping::{drop_quietly, drop_without_abort};
+use super::dropping::{NoAbortVec, drop_quietly, drop_without_abort};
 use crate::sync::upkeep::per_thread;
 use crate::value::Word;
 
@@ -81,6 +81,17 @@ pub(super) fn drop_nested<T: 'static>(owned: T) {
     match Level::enter() {
         Some(_level) => drop_without_abort(owned),
         None => NEST.with(|nest| nest.too_deep.push(Box::new(owned))),
+    }
+}
+
+impl<T: 'static> NoAbortVec<T> {
+    /// Drops the values that a handle has kept: now, or after the destructor that is dropping the
+    /// handle. They may have been replaced long ago, so its user cannot see a chain through them.
+    pub fn clear_nested(&mut self) {
+        match Level::enter() {
+            Some(_level) => self.clear(),
+            None => drop_nested(mem::take(self)),
+        }
     }
 }
 
