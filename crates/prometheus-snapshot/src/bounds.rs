@@ -83,7 +83,7 @@ impl Bounds {
         (start + 3 - below(start) - below(start + 1) - below(start + 2), value)
     }
 
-    #[inline(never)]
+    #[cold]
     #[expect(clippy::neg_cmp_op_on_partial_ord, reason = "NaN is above every bound")]
     fn place_any(&self, value: f64) -> (usize, f64) {
         let bucket = self.all.partition_point(|&bound| !(value <= bound));

@@ -115,7 +115,7 @@ impl Metrics {
     /// Makes all the changes at one moment: a scrape shows all of them, or none. A metric may appear
     /// more than once.
     ///
-    /// It is wait-free, apart from what [a thread's first updates](crate#guarantees) allocate.
+    /// It is wait-free, apart from the memory that it [may allocate](crate#guarantees).
     ///
     /// # Panics
     ///

@@ -18,7 +18,7 @@ use crate::source::{Metric, Source};
 /// [`default`](Self::default) makes one for prometheus-client's `Registry` or `Family`.
 /// [`Metrics::counter`](crate::Metrics::counter) and
 /// [`float_counter`](crate::Metrics::float_counter) make one that has a name. An update is
-/// wait-free, apart from what [a thread's first updates](crate#guarantees) allocate.
+/// wait-free, apart from the memory that it [may allocate](crate#guarantees).
 ///
 /// ```
 /// use prometheus_snapshot::Counter;

@@ -17,8 +17,8 @@ use crate::source::{Metric, Source};
 ///
 /// It starts at zero, and integers wrap. [`default`](Self::default) makes one for
 /// prometheus-client's `Registry` or `Family`. [`Metrics::gauge`](crate::Metrics::gauge) makes one
-/// that has a name. An update is wait-free, apart from what
-/// [a thread's first updates](crate#guarantees) allocate.
+/// that has a name. An update is wait-free, apart from the memory
+/// that it [may allocate](crate#guarantees).
 ///
 /// ```
 /// use prometheus_snapshot::{Gauge, Metrics};

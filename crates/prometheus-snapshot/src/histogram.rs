@@ -68,7 +68,7 @@ impl Histogram {
     /// NaN and the infinities are counted, and left out of the sum, which they would spoil for
     /// good. NaN goes in the `+Inf` bucket.
     ///
-    /// It is wait-free, apart from what [a thread's first updates](crate#guarantees) allocate.
+    /// It is wait-free, apart from the memory that it [may allocate](crate#guarantees).
     #[inline]
     pub fn observe(&self, value: f64) {
         self.buckets.apply([self.observing(value).0]);

@@ -67,11 +67,13 @@
 //!
 //! # How it works
 //!
-//! Each thread adds to its own copy of a metric, so threads share no cache line. A scrape starts a
-//! new *epoch*, which is its number. It then totals each thread's copies as they were before that
-//! epoch. A thread keeps the previous value of whatever it changes, so the scrape never has to wait
-//! for it, and takes each of its batches whole or not at all. This is the work of the
-//! `counter-snapshot` crate. The page is encoded from a private copy of the totals.
+//! Each thread adds to its own copy of a metric, and a scrape totals the copies. Before a batch
+//! changes a value, it saves the old one beside it. A scrape that meets an unfinished batch takes the
+//! saved values instead, so it never waits, and it takes each batch whole or not at all. The page is
+//! then encoded from a private copy of the totals. All this is the work of the `counter-snapshot` crate.
+//!
+//! The threads' own copies take up to 16 MiB for each [`Metrics`]. Past that, a thread that lacks a
+//! copy borrows a shared one for each update. That is slower, and still wait-free.
 //!
 //! # Guarantees
 //!
@@ -80,16 +82,16 @@
 //!
 //! | Call | Waits for | Allocates |
 //! |---|---|---|
-//! | `inc`, `dec`, `set`, `observe` and [`Metrics::apply`] | Nothing. They are wait-free. | When a thread first changes a metric. |
-//! | Finding a series in our [`Family`] | Nothing. It is wait-free. | Never. |
+//! | `inc`, `dec`, `set`, `observe` and [`Metrics::apply`] | Nothing. They are wait-free. | When a thread first changes a metric, and seldom after that. |
+//! | Finding a label set that our [`Family`] remembers | Nothing. It is wait-free. | Never. |
 //! | Finding a series in prometheus-client's `Family` | That family's read-write lock. | Never. |
 //! | Making or dropping a metric or a series | Other threads that are doing so. | Yes. |
 //! | `get`, `sum` and `count` | Other readers, while they copy values. | Sometimes. |
 //! | A scrape | Other readers, while they copy values. It never waits for their encoding. | Yes. |
 //!
-//! A thread's first update also claims memory for its copies, which retries if another thread does
-//! so at that moment. The allocator may take a lock of its own. So do not update a metric from a
-//! signal handler or from a global allocator.
+//! A thread's first update also registers a thread-local destructor, which on glibc takes the dynamic
+//! loader's lock. The allocator may take a lock of its own. So do not update a metric from a signal
+//! handler or from a global allocator.
 //!
 //! The child of a `fork` can update and scrape, even if another thread was encoding a page. It can
 //! hang only if that thread held one of the locks in the table at the time of the fork.
