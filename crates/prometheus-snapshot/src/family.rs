@@ -25,9 +25,10 @@ use crate::series::SeriesMap;
 /// # The limit
 ///
 /// A family makes at most 10,000 series unless you [say otherwise](Self::set_max_series). All later
-/// label sets share one further series, so totals over the family stay right. It has the label names
-/// of the family's first series (or the name `series`), each with the value `__overflow__`. Label
-/// sets with a bad name share another, whose values are `__invalid__`.
+/// label sets share one further series, so whatever is added or observed still counts in the family's
+/// total. A `set` replaces that shared value, so it says little for gauges that are set. The series
+/// has the label names of the family's first one (or the name `series`), each with the value
+/// `__overflow__`. Label sets with a bad name share another, whose values are `__invalid__`.
 ///
 /// Such a label set is not remembered, so a flood of them uses up no memory. Each use of one encodes
 /// it again, which allocates but takes no lock. The same holds for other spellings of a series, such

@@ -104,8 +104,15 @@ impl Histogram {
     }
 
     fn write(&self, totals: &BucketTotals, mut encoder: MetricEncoder<'_>) -> fmt::Result {
-        let buckets: Vec<_> = self.bounds.iter().zip(totals.counts.iter().copied()).collect();
-        encoder.encode_histogram::<NoLabelSet>(finite(totals.sum), totals.count(), &buckets, None)
+        // The encoders add the counts up, and must not overflow. `record_many` can get that far.
+        let mut all = 0;
+        let counts = totals.counts.iter().map(|&count| {
+            let count = count.min(u64::MAX - all);
+            all += count;
+            count
+        });
+        let buckets: Vec<_> = self.bounds.iter().zip(counts).collect();
+        encoder.encode_histogram::<NoLabelSet>(finite(totals.sum), all, &buckets, None)
     }
 }
 

@@ -73,7 +73,8 @@
 //! then encoded from a private copy of the totals. All this is the work of the `counter-snapshot` crate.
 //!
 //! The threads' own copies take up to 16 MiB for each [`Metrics`]. Past that, a thread that lacks a
-//! copy borrows a shared one for each update. That is slower, and still wait-free.
+//! copy borrows a shared one for each update. That is still wait-free, but it is slower, and threads
+//! may then contend for cache lines.
 //!
 //! # Guarantees
 //!
@@ -82,7 +83,7 @@
 //!
 //! | Call | Waits for | Allocates |
 //! |---|---|---|
-//! | `inc`, `dec`, `set`, `observe` and [`Metrics::apply`] | Nothing. They are wait-free. | When a thread first changes a metric, and seldom after that. |
+//! | `inc`, `dec`, `set`, `observe` and [`Metrics::apply`] | Nothing. They are wait-free. | When a thread first changes a metric, and at any time once the copies have taken their 16 MiB. |
 //! | Finding a label set that our [`Family`] remembers | Nothing. It is wait-free. | Never. |
 //! | Finding a series in prometheus-client's `Family` | That family's read-write lock. | Never. |
 //! | Making or dropping a metric or a series | Other threads that are doing so. | Yes. |
@@ -93,8 +94,10 @@
 //! loader's lock. The allocator may take a lock of its own. So do not update a metric from a signal
 //! handler or from a global allocator.
 //!
-//! The child of a `fork` can update and scrape, even if another thread was encoding a page. It can
-//! hang only if that thread held one of the locks in the table at the time of the fork.
+//! The child of a `fork` hangs in any call that needs a lock which another thread held at the time of
+//! the fork. [`encode`] and [`at_one_moment`] hold none once they have taken their moment, so a fork
+//! in mid-page is safe. A page made without them takes the readers' lock for each series, so use them
+//! in a program that forks.
 //!
 //! ## Reading a metric
 //!

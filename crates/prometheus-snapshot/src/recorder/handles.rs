@@ -77,8 +77,8 @@ impl CounterFn for Handle<Counter> {
 
     /// Raises the total to at least `least`. An increment that races it counts before, or on top.
     fn absolute(&self, least: u64) {
-        // Two calls must not both add the same difference. One lock serves all series, since their
-        // reads take turns anyway.
+        // Two calls must not both add the same difference. One lock serves all series, since the
+        // reads of a recorder take turns anyway, and a program seldom has two.
         static RAISING: Mutex<()> = Mutex::new(());
 
         let _raising = RAISING.lock().unwrap_or_else(PoisonError::into_inner);

@@ -66,9 +66,14 @@ use crate::source::Metric;
 ///   shows `recorder_refused{kind="..",name=".."} 1`.
 /// - Each name has at most 10,000 series, unless you [say otherwise](Self::set_max_series). Later
 ///   label sets share one whose values are `__overflow__`, as in a [`Family`](Family#the-limit).
+///   Calls of `set` and `absolute` act on that shared value.
 /// - A label set goes to a series whose values are `__invalid__` if it repeats a name, has a name
 ///   that starts with `__`, or has `le` in a histogram.
 /// - The number of names has no limit, so take them from the program and not from its clients.
+/// - A collector cannot see the rest of its registry. **If the registry has a label or a metric of
+///   the same name as a recorded one, the page repeats it, and is invalid.** So give the recorder a
+///   registry with no labels, and have Prometheus add them as target labels. If other metrics share
+///   the page, register them under a prefix of their own.
 ///
 /// # What differs from metrics-exporter-prometheus
 ///
@@ -81,7 +86,7 @@ use crate::source::Metric;
 /// | A histogram with no bounds is a summary, and bounds can be set by prefix or suffix. | There are no summaries, and bounds are set by whole name. |
 /// | A unit can be added to the name. | Units are ignored. |
 /// | Idle series can expire. | Series are never removed. |
-/// | It can serve or push its page, and add global labels. | You serve the page, and the `Registry` adds labels and a prefix. |
+/// | It can serve or push its page, and add global labels. | You serve the page, and Prometheus adds its target's labels. |
 /// | A recorded NaN or infinity stays in the sum. | It is counted, and left out of the sum. |
 /// | A backslash in a label value or a description may be taken for an escape. | Text arrives unchanged. |
 /// | Floats are added in one sequence, and a bound of one reads `le="1"`. | The last digits of a sum may differ. OpenMetrics text has `le="1.0"`, and `prometheus_text` has `le="1"`. |

@@ -129,6 +129,17 @@ fn record_many_is_one_update_however_many() {
 }
 
 #[test]
+#[cfg(target_pointer_width = "64")]
+fn buckets_whose_total_overflows_still_rise() {
+    let samples = recorded(|recorder| {
+        recorder.set_bounds("x", [1.0]).unwrap();
+        histogram!("x").record_many(0, usize::MAX);
+        histogram!("x").record(5);
+    });
+    assert!(samples[1..].iter().all(|line| line.ends_with(" 18446744073709551615")), "{samples:?}");
+}
+
+#[test]
 fn absolute_inside_a_scrape_sees_earlier_calls() {
     let samples = recorded(|recorder| {
         counter!("x").absolute(5);
