@@ -72,9 +72,10 @@
 //! - A float counter is the sum of its copies' sums, so its rounding depends on which writer added
 //!   what. If it gets only positive amounts, it never falls from one scan to the next. An infinity
 //!   stays for good, and so does a NaN, which is also what opposite infinities give.
+//!   A sum of finite copies that overflows is sure to stay infinite only once a scan has shown it.
 //! - A float gauge keeps its rounding errors, to about 106 bits, so adds that cancel out leave no
-//!   drift. A `set` replaces any value, including an infinity or a NaN. An add that overlaps a set may
-//!   be rounded more coarsely, at worst to nothing.
+//!   drift. A `set` replaces any value, including an infinity or a NaN. An add is rounded more
+//!   coarsely if it is in the batch of a set, or overlaps a set, and the latter at worst to nothing.
 //! - Maxima and minima ignore NaN, and take -0.0 to be below 0.0.
 //!
 //! ## What allocates, retries or locks
@@ -144,10 +145,12 @@ mod id;
 mod memory;
 mod moment;
 mod number;
+mod object;
 mod owned;
 mod read;
 mod readers;
 mod scanner;
+mod since;
 mod slot;
 mod snapshot;
 mod view;

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use crate::cells::Cell;
 use crate::id::CellId;
-use crate::memory::shared::Shared;
+use crate::object::Object;
 
 /// A cell that is removed when this is dropped. It dereferences to the cell's usual `Copy` name, and
 /// keeps the object alive. [`Snapshot::owned`](crate::Snapshot::owned) and
@@ -40,16 +40,21 @@ pub struct Owned<C> {
     pub(crate) id: CellId,
     /// How many scans had begun when it was made.
     pub(crate) epoch: u64,
-    shared: Arc<Shared>,
+    object: Arc<Object>,
 }
 
 impl<C> Owned<C> {
     /// Takes over a cell that has just been made in a slot.
-    pub(crate) fn new(shared: &Arc<Shared>, cell: C) -> Self
+    pub(crate) fn new(object: &Arc<Object>, cell: C) -> Self
     where
         C: Cell,
     {
-        Self { cell, id: cell.first(), epoch: shared.epoch.load(SeqCst), shared: shared.clone() }
+        Self {
+            cell,
+            id: cell.first(),
+            epoch: object.shared.epoch.load(SeqCst),
+            object: object.clone(),
+        }
     }
 }
 
@@ -64,7 +69,7 @@ impl<C> Deref for Owned<C> {
 
 impl<C> Drop for Owned<C> {
     fn drop(&mut self) {
-        self.shared.catalog.free_slot(self.id);
+        self.object.shared.catalog.free_slot(self.id);
     }
 }
 

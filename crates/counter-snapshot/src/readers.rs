@@ -8,8 +8,8 @@ use prims::sync::mark;
 
 use crate::cells::Cell;
 use crate::id::BLOCK;
-use crate::memory::shared::Shared;
 use crate::moment::Moment;
+use crate::object::Object;
 use crate::read::peek::peek;
 use crate::read::scan::Ledger;
 
@@ -23,7 +23,7 @@ const PEEKS: usize = 2;
 /// It never holds up a writer, and none of the caller's code runs under the lock.
 #[derive(Clone)]
 pub struct Readers {
-    shared: Arc<Shared>,
+    object: Arc<Object>,
     desk: Arc<Mutex<Desk>>,
 }
 
@@ -35,8 +35,8 @@ struct Desk {
 }
 
 impl Readers {
-    pub(crate) fn new(shared: Arc<Shared>, ledger: Lease<Ledger>) -> Self {
-        Self { shared, desk: Arc::new(Mutex::new(Desk { ledger, found: Vec::new() })) }
+    pub(crate) fn new(object: Arc<Object>, ledger: Lease<Ledger>) -> Self {
+        Self { object, desk: Arc::new(Mutex::new(Desk { ledger, found: Vec::new() })) }
     }
 
     /// One cell's value, with every batch that has returned. Two calls give two moments, so use
@@ -52,14 +52,14 @@ impl Readers {
     #[track_caller]
     #[doc(alias = "load")]
     pub fn get<C: Cell>(&self, cell: C) -> C::Value {
-        cell.first().check(self.shared.id);
+        cell.first().check(self.object.shared.id);
         let (words, Desk { ledger, found }) = (cell.words(), &mut *self.desk());
-        if (0..PEEKS).any(|_| peek(&self.shared, &ledger.totals, &words, found).is_some()) {
+        if (0..PEEKS).any(|_| peek(&self.object.shared, &ledger.totals, &words, found).is_some()) {
             let first = words.start - words.start % BLOCK;
             return cell.read(|index| found.as_flattened()[index - first]);
         }
         mark("scanned for one cell");
-        ledger.scan(&self.shared);
+        ledger.scan(&self.object.shared);
         cell.read(|index| ledger.totals.now(index))
     }
 
@@ -71,8 +71,8 @@ impl Readers {
     #[doc(alias = "snapshot", alias = "scan")]
     pub fn moment(&self) -> Moment {
         let ledger = &mut self.desk().ledger;
-        ledger.scan(&self.shared);
-        Moment::new(self.shared.id, &ledger.totals)
+        ledger.scan(&self.object.shared);
+        Moment::new(self.object.shared.id, &ledger.totals)
     }
 
     fn desk(&self) -> MutexGuard<'_, Desk> {

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use prims::slots::Lease;
 
-use crate::memory::shared::Shared;
+use crate::object::Object;
 use crate::read::scan::Ledger;
 use crate::readers::Readers;
 use crate::view::View;
 
 /// The one handle that can read an object. Dropping it lets another be taken.
 pub struct Scanner {
-    pub(crate) shared: Arc<Shared>,
+    pub(crate) object: Arc<Object>,
     pub(crate) ledger: Lease<Ledger>,
 }
 
@@ -28,14 +28,14 @@ impl Scanner {
     /// blocks or busy shared copies than ever before.
     #[doc(alias = "snapshot", alias = "collect")]
     pub fn scan(&mut self) -> View<'_> {
-        self.ledger.scan(&self.shared);
-        View { object: self.shared.id, totals: &self.ledger.totals }
+        self.ledger.scan(&self.object.shared);
+        View { object: self.object.shared.id, totals: &self.ledger.totals }
     }
 
     /// Turns the scanner into a handle that any number of threads can read through. It allocates.
     #[must_use]
     pub fn share(self) -> Readers {
-        Readers::new(self.shared, self.ledger)
+        Readers::new(self.object, self.ledger)
     }
 }
 

@@ -15,6 +15,7 @@ use crate::id::CellId;
 use crate::memory::shared::Shared;
 use crate::memory::thread::ThreadNumber;
 use crate::number::Number;
+use crate::object::Object;
 use crate::owned::Owned;
 use crate::read::scan::Ledger;
 use crate::scanner::Scanner;
@@ -29,8 +30,7 @@ const DEFAULT_BUDGET: usize = 16 << 20;
 /// threads that used it go on to do. For a static, put it in a [`LazyLock`](std::sync::LazyLock).
 #[derive(Clone)]
 pub struct Snapshot {
-    shared: Arc<Shared>,
-    scanner: Arc<Slots<Ledger>>,
+    object: Arc<Object>,
 }
 
 impl Snapshot {
@@ -53,8 +53,8 @@ impl Snapshot {
     /// Any budget works, including 0. A [`Writer`] spends none of it.
     #[must_use]
     pub fn with_budget(bytes: usize) -> Self {
-        let scanner = Arc::new(Slots::single("scanner", Ledger::default()));
-        Self { shared: Arc::new(Shared::new(bytes)), scanner }
+        let scanner = Slots::single("scanner", Ledger::default());
+        Self { object: Arc::new(Object { shared: Shared::new(bytes), scanner }) }
     }
 
     /// Adds a counter. Batches and scans may run meanwhile.
@@ -110,7 +110,7 @@ impl Snapshot {
     ///
     /// As [`counters`](Self::counters).
     pub fn buckets(&self, len: usize) -> Result<Buckets, Error> {
-        Buckets::new(len, |shape| self.shared.catalog.take_slot(self.shared.id, shape))
+        Buckets::new(len, |shape| self.object.shared.take_slot(shape))
     }
 
     /// Adds a counter or a gauge that is removed when the result is dropped. It takes a short lock
@@ -120,7 +120,7 @@ impl Snapshot {
     ///
     /// As [`counters`](Self::counters).
     pub fn owned<C: Ownable>(&self) -> Result<Owned<C>, Error> {
-        Ok(Owned::new(&self.shared, self.add_in_slot()?))
+        Ok(Owned::new(&self.object, self.add_in_slot()?))
     }
 
     /// Adds [buckets](Self::buckets) that are removed when the result is dropped.
@@ -129,15 +129,15 @@ impl Snapshot {
     ///
     /// As [`counters`](Self::counters).
     pub fn owned_buckets(&self, len: usize) -> Result<Owned<Buckets>, Error> {
-        Ok(Owned::new(&self.shared, self.buckets(len)?))
+        Ok(Owned::new(&self.object, self.buckets(len)?))
     }
 
     fn add_words(&self, count: usize) -> Result<CellId, Error> {
-        Ok(CellId::new(self.shared.id, self.shared.catalog.add_words(count)?, 0))
+        Ok(CellId::new(self.object.shared.id, self.object.shared.catalog.add_words(count)?, 0))
     }
 
     fn add_in_slot<C: InSlot>(&self) -> Result<C, Error> {
-        self.shared.catalog.take_slot(self.shared.id, C::shape()).map(C::in_slot)
+        self.object.shared.take_slot(C::shape()).map(C::in_slot)
     }
 
     /// Makes all the changes at one moment, in order. A cell may appear more than once.
@@ -163,7 +163,7 @@ impl Snapshot {
     #[track_caller]
     #[doc(alias = "batch", alias = "transaction")]
     pub fn apply(&self, changes: &[Change]) {
-        let object = &*self.shared;
+        let object = &self.object.shared;
         let gauges = object.check(changes);
         let number = ThreadNumber::borrow();
         if try_short_way(object, number.get(), changes).is_none() {
@@ -175,16 +175,16 @@ impl Snapshot {
     #[cfg(snapshot_model)]
     #[doc(hidden)]
     pub fn apply_as(&self, thread: usize, changes: &[Change]) {
-        let gauges = self.shared.check(changes);
-        if try_short_way(&self.shared, thread, changes).is_none() {
-            long::apply_as_thread(&self.shared, thread, changes, gauges);
+        let gauges = self.object.shared.check(changes);
+        if try_short_way(&self.object.shared, thread, changes).is_none() {
+            long::apply_as_thread(&self.object.shared, thread, changes, gauges);
         }
     }
 
     /// Takes the first shard that no other writer holds, or allocates one. There is no limit.
     #[must_use]
     pub fn writer(&self) -> Writer {
-        Writer::new(&self.shared)
+        Writer::new(&self.object)
     }
 
     /// Takes the scanner.
@@ -193,7 +193,7 @@ impl Snapshot {
     ///
     /// [`Error::NoFreeHandle`] while another exists.
     pub fn scanner(&self) -> Result<Scanner, Error> {
-        Ok(Scanner { ledger: self.scanner.claim()?, shared: Arc::clone(&self.shared) })
+        Ok(Scanner { ledger: self.object.scanner.claim()?, object: Arc::clone(&self.object) })
     }
 
     /// How many 64-bit *words* the cells take. A counter takes one, and a maximum or a minimum two.
@@ -203,7 +203,7 @@ impl Snapshot {
     /// rounded up to a power of two, or else a block for every 14. Dropped cells still count.
     #[must_use]
     pub fn len(&self) -> usize {
-        self.shared.catalog.len()
+        self.object.shared.catalog.len()
     }
 
     /// Whether there are no cells.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::change::Change;
 use crate::id::BLOCK;
 use crate::memory::shard::Shard;
-use crate::memory::shared::Shared;
+use crate::object::Object;
 use crate::write::{long, short};
 
 /// A shard of one's own, for code that must not allocate or use thread-local storage. Other code
@@ -17,14 +17,14 @@ use crate::write::{long, short};
 ///
 /// Dropping it passes the shard, with its counts, to the next writer.
 pub struct Writer {
-    shared: Arc<Shared>,
+    object: Arc<Object>,
     /// Of its shard among the writers'.
     index: usize,
 }
 
 impl Writer {
-    pub(crate) fn new(shared: &Arc<Shared>) -> Self {
-        Self { shared: Arc::clone(shared), index: shared.writers.take_lowest() }
+    pub(crate) fn new(object: &Arc<Object>) -> Self {
+        Self { object: Arc::clone(object), index: object.shared.writers.take_lowest() }
     }
 
     /// Makes all the changes at one moment. A cell may appear more than once.
@@ -39,7 +39,7 @@ impl Writer {
     #[inline(always)]
     #[track_caller]
     pub fn apply(&mut self, changes: &[Change]) {
-        let (object, shard) = (&*self.shared, self.shard());
+        let (object, shard) = (&self.object.shared, self.shard());
         let gauges = object.check(changes);
         if short::try_apply(object, shard, changes).is_none() {
             short::fall_back(changes, |changes| {
@@ -52,14 +52,14 @@ impl Writer {
     /// never allocates.
     pub fn reserve(&mut self) {
         let shard = self.shard();
-        for block in 0..self.shared.catalog.len().div_ceil(BLOCK) {
+        for block in 0..self.object.shared.catalog.len().div_ceil(BLOCK) {
             shard.add(block);
         }
     }
 
     #[inline]
     fn shard(&self) -> &Shard {
-        self.shared.writers.get_or_create(self.index)
+        self.object.shared.writers.get_or_create(self.index)
     }
 }
 

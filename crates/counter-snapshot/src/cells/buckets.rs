@@ -30,7 +30,8 @@ pub struct Buckets {
 pub struct BucketTotals {
     /// How many values each bucket has had. A count does not include the buckets before it.
     pub counts: Vec<u64>,
-    /// The sum of all those values. It rounds as a float [`Counter`](crate::Counter) does.
+    /// The sum of all those values. It is kept as one float [`Counter`](crate::Counter) for every 14
+    /// buckets, and those are added up when it is read.
     pub sum: f64,
 }
 

@@ -36,7 +36,7 @@ struct Entry {
 /// The words of a gauge that all its copies share. They tell an add which set it follows.
 #[derive(Debug, Default)]
 pub(crate) struct Landmark {
-    /// The highest ticket of a set that has committed. It carries over from life to life.
+    /// The highest ticket of a set that has committed, or that was drawn as the life began.
     ticket: Ordered<u64>,
     /// The latest life that has been handed out.
     life: Ordered<u64>,
@@ -46,6 +46,15 @@ impl Landmark {
     #[inline(always)]
     pub(crate) fn ticket(&self) -> u64 {
         self.ticket.load(SeqCst)
+    }
+
+    /// Shuts out the sets of earlier lives. One that has passed the test in `raise` drew its ticket
+    /// before this store, so a ticket that is drawn now is higher.
+    pub(crate) fn begin_life(&self, life: u64, draw_ticket: impl FnOnce() -> u64) {
+        self.life.store(life, SeqCst);
+        if life > 1 {
+            self.raise(draw_ticket(), life);
+        }
     }
 
     /// Records a set that has committed, unless it came through a stale handle.
@@ -85,11 +94,7 @@ impl Catalog {
     /// Makes a cell of `object` in a free slot, or else in a new block.
     pub(crate) fn take_slot(&self, object: u64, shape: Shape) -> Result<CellId, Error> {
         let reused = self.free().get_mut(&shape).and_then(Vec::pop);
-        let cell = reused.map_or_else(|| self.add_slots(object, shape), Ok)?;
-        if shape.is_gauge {
-            self.landmark(cell).life.store(cell.life(), SeqCst);
-        }
-        Ok(cell)
+        reused.map_or_else(|| self.add_slots(object, shape), Ok)
     }
 
     /// Returns a cell in the first new slot, and lists the others as free.

@@ -1,9 +1,9 @@
-//! The object itself, to which every handle points.
+//! The state that an object's writers and its scanner share.
 
 use std::sync::atomic::Ordering::SeqCst;
 
-use prims::CachePadded;
 use prims::sync::{Ordered, mark};
+use prims::{CachePadded, Error};
 
 use super::budget::Budget;
 use super::catalog::Catalog;
@@ -11,6 +11,8 @@ use super::home::Homes;
 use super::shard::Shard;
 use super::shards::Shards;
 use crate::change::{Action, Change};
+use crate::id::CellId;
+use crate::slot::Shape;
 
 #[derive(Debug)]
 pub(crate) struct Shared {
@@ -18,7 +20,7 @@ pub(crate) struct Shared {
     pub(crate) id: u64,
     /// How many scans have begun. Only the scanner writes it.
     pub(crate) epoch: CachePadded<Ordered<u64>>,
-    /// How many batches have set a gauge.
+    /// How many tickets have been drawn.
     tickets: CachePadded<Ordered<u64>>,
     pub(crate) catalog: Catalog,
     /// By thread number.
@@ -36,6 +38,15 @@ impl Shared {
         let (id, budget) = (NEXT_ID.fetch_add(1), Budget::new(budget));
         let (epoch, tickets, catalog, threads, writers, homes) = Default::default();
         Self { id, epoch, tickets, catalog, threads, writers, homes, budget }
+    }
+
+    /// Makes a cell in a slot.
+    pub(crate) fn take_slot(&self, shape: Shape) -> Result<CellId, Error> {
+        let cell = self.catalog.take_slot(self.id, shape)?;
+        if shape.is_gauge {
+            self.catalog.landmark(cell).begin_life(cell.life(), || self.draw_ticket());
+        }
+        Ok(cell)
     }
 
     /// Panics if a cell belongs to another object, and otherwise says whether any is a gauge.

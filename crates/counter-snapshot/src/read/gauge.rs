@@ -14,6 +14,7 @@ use std::cmp::Ordering;
 use prims::sync::mark;
 
 use crate::change::Kind;
+use crate::since::Since;
 use crate::slot::VALUE;
 use crate::slot::gauge::{CLOSED, FOLLOWS, SINCE, TICKET};
 use crate::wide::Wide;
@@ -47,7 +48,7 @@ impl GaugeTotal {
             since(new).minus(kind, since(old))
         } else {
             self.all = self.all.plus(kind, closed_meanwhile(kind, old, new));
-            since(new)
+            since(new).minus(kind, Since::default())
         };
         self.all = self.all.plus(kind, added);
         match new[FOLLOWS].cmp(&self.followed) {
@@ -79,8 +80,8 @@ impl GaugeTotal {
     }
 }
 
-fn since(slot: &[u64]) -> Wide {
-    Wide { high: slot[SINCE], low: slot[SINCE + 1] }
+fn since(slot: &[u64]) -> Since {
+    Since(Wide { high: slot[SINCE], low: slot[SINCE + 1] })
 }
 
 /// The adds that came after `old`, and were closed before `new`. They count only if they raced a

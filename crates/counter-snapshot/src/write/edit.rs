@@ -8,6 +8,7 @@ use crate::change::{Action, Change, Kind};
 use crate::memory::copy::{BlockCopy, Pen};
 use crate::memory::head::Position;
 use crate::memory::shard::Shard;
+use crate::since::Since;
 use crate::slot::gauge::{CLOSED, FOLLOWS, SINCE, TICKET};
 use crate::slot::{LIFE, VALUE};
 use crate::wide::Wide;
@@ -119,7 +120,7 @@ fn adjust(pen: Pen<'_>, change: &Change, follows: u64) {
     }
     if kind == Kind::Float {
         let since = Wide { high: pen.copy.get(slot + SINCE), low: pen.copy.get(slot + SINCE + 1) };
-        let Wide { high, low } = since.add(kind, change.operand);
+        let Wide { high, low } = Since(since).add(f64::from_bits(change.operand)).0;
         pen.set(slot + SINCE, high);
         if low != since.low {
             pen.set(slot + SINCE + 1, low);

@@ -69,7 +69,7 @@ impl Object {
         };
         // Adding a cell retries once for each that another writer adds.
         let making =
-            if self.setup.layout.is_late() { 8 * changes.len() + n * self.cells } else { 0 };
+            if self.setup.layout.is_late() { (11 + n) * changes.len() + n * self.cells } else { 0 };
         let taking_back = if self.has_homes { 1 + BEGIN + 2 } else { 0 };
         let each: usize = changes.iter().map(|change| self.change(change)).sum();
         self.shard() + 1 + BEGIN + 1 + taking_a_shard + making + taking_back + each

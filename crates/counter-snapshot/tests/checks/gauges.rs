@@ -69,6 +69,28 @@ fn a_set_heals_a_float_gauge_wherever_the_scans_fall() {
 }
 
 #[test]
+fn adds_that_are_not_finite_combine_as_floats_do() {
+    let (up, down) = (f64::INFINITY, f64::NEG_INFINITY);
+    let cases: [&[f64]; 5] = [
+        &[1.0, up, 2.0, up],
+        &[down, 1.0],
+        &[up, down],
+        &[f64::NAN, 1.0],
+        &[f64::MAX, f64::MAX, -1.0],
+    ];
+    for (amounts, scans) in cases.into_iter().flat_map(|it| [(it, true), (it, false)]) {
+        let snapshot = Snapshot::new();
+        let (gauge, mut scanner) = (snapshot.gauge().unwrap(), snapshot.scanner().unwrap());
+        for &amount in amounts {
+            snapshot.writer().apply(&[gauge.add(amount)]);
+            scans.then(|| scanner.scan());
+        }
+        // As text, in which all NaNs are equal.
+        assert_eq!(scanner.scan().get(gauge).to_string(), amounts.iter().sum::<f64>().to_string());
+    }
+}
+
+#[test]
 fn a_set_reads_back_bit_for_bit() {
     let snapshot = Snapshot::new();
     let (gauge, mut scanner) = (snapshot.gauge().unwrap(), snapshot.scanner().unwrap());

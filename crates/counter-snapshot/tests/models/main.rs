@@ -4,6 +4,7 @@
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod costs;
+mod floats;
 mod homes;
 mod orderings;
 mod peeks;
