@@ -131,3 +131,30 @@ fn a_view() -> Result<(), Error> {
     drop(scanner);
     Ok(())
 }
+
+// Since the third release.
+
+fn kept<T: Clone>(view: &View<'_, T>) -> Vec<T> {
+    View::to_vec(view)
+}
+
+fn alike<'a, T: PartialEq>(one: View<'a, T>, other: View<'a, T>) -> bool {
+    one == other
+}
+
+fn lawful<T: Eq>(view: View<'_, T>) -> impl Eq {
+    view
+}
+
+#[test]
+fn views_are_copied_and_compared() -> Result<(), Error> {
+    let (one, other) = (Snapshot::new([1, 2])?, Snapshot::new([1, 0])?);
+    let (mut first, mut second) = (one.scanner()?, other.scanner()?);
+    assert!(!alike(first.scan(), second.scan()));
+    // Only values count, and not what has changed.
+    other.writer(1)?.store(2);
+    assert!(lawful(first.scan()) == lawful(second.scan()));
+    assert_eq!(kept(&first.scan()), [1, 2]);
+    assert!(!alike(first.scan(), Snapshot::new([1])?.scanner()?.scan()));
+    Ok(())
+}

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use f_snapshot::algorithm::{Algorithm, BoundedFlags, Tuned};
-use f_snapshot::{Error, Fold, Inline, Number, Scanner, Snapshot, Value, Writer, combine};
+use f_snapshot::algorithm::{Algorithm, BoundedFlags, SnapshotOfFlags, Tuned};
+use f_snapshot::{Error, Fold, Inline, Integer, Number, Scanner, Snapshot, Value, Writer, combine};
 
-use crate::common::{auto_traits, handle, marker, panics, signatures, unwind_safe};
+use crate::common::{auto_traits, handle, marker, panics, plain, signatures, unwind_safe};
 
 fn generic<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm>(
     [old, new]: [T; 2],
@@ -114,5 +114,75 @@ fn folds() -> Result<(), Error> {
     auto_traits(&least);
     let empty = Fold::<u8>::new([], combine::Sum);
     assert!(matches!(empty, Err(Error::TooSmall { given: 0, limit: 1, .. })));
+    Ok(())
+}
+
+// Since the third release.
+
+#[test]
+fn the_papers_own_scan() -> Result<(), Error> {
+    let joined = |cells: &[&str]| Arc::new(cells.concat());
+    assert_eq!(*generic(["a", "b"], joined, marker(SnapshotOfFlags))?, "ab");
+    let cells = Snapshot::with_algorithm(["a"], 1, joined, SnapshotOfFlags)?;
+    auto_traits(&(cells.writer(0)?, cells.scanner()?, cells));
+    plain(SnapshotOfFlags);
+    Ok(())
+}
+
+/// Returns the cell's initial value, and what a second writer finds after the first has stored.
+fn latest<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm>(
+    [old, new]: [T; 2],
+    answer: D,
+    algorithm: A,
+) -> Result<[T; 2], Error> {
+    signatures! {
+        Writer::latest => fn(&Writer<T, D, A>) -> &T;
+    }
+    let cells = Snapshot::with_algorithm([old], 1, move |_| answer.clone(), algorithm)?;
+    let initial = cells.writer(0)?.latest().clone();
+    cells.writer(0)?.store(new);
+    Ok([initial, cells.writer(0)?.latest().clone()])
+}
+
+#[test]
+fn a_writers_latest() -> Result<(), Error> {
+    assert_eq!(latest(["a", "b"], 0, Tuned)?, ["a", "b"]);
+    assert_eq!(latest(["a", "b"], 0, BoundedFlags)?, ["a", "b"]);
+    assert_eq!(latest(["a", "b"], 0, SnapshotOfFlags)?, ["a", "b"]);
+    Ok(())
+}
+
+fn load<T: Value + Copy>(cells: &Fold<T>, index: usize) -> T {
+    signatures! {
+        Fold::load => fn(&Fold<T>, usize) -> T;
+    }
+    cells.load(index)
+}
+
+/// Offers `value` to both cells, as a maximum to the first and as a minimum to the second.
+fn offered<T: Integer>(cells: &Fold<T>, value: T) -> [T; 3] {
+    signatures! {
+        Fold::store_max => fn(&Fold<T>, usize, T);
+        Fold::store_min => fn(&Fold<T>, usize, T);
+    }
+    cells.store_max(0, value);
+    cells.store_min(1, value);
+    [load(cells, 0), load(cells, 1), cells.scan()]
+}
+
+#[test]
+fn a_folds_cells() -> Result<(), Error> {
+    fn same(integer: impl prims::Integer) -> impl Integer {
+        integer
+    }
+    same(0_u8);
+
+    // The type of the literals is left to inference.
+    let cells = Fold::new([5, 5], combine::Sum)?;
+    assert_eq!([offered(&cells, 7), offered(&cells, -1)], [[7, 5, 12], [7, -1, 6]]);
+    cells.store_max(1, 0);
+    assert!(panics(|| cells.load(2)));
+    assert!(panics(|| cells.store_max(2, 0)) && panics(|| cells.store_min(2, 0)));
+    assert!(!load(&Fold::new([true, false], |a, b| a | b)?, 1));
     Ok(())
 }

@@ -4,13 +4,13 @@ use std::collections::HashSet;
 use std::fmt::Debug;
 use std::iter::FusedIterator;
 
-use maxarray_snapshot::algorithm::{Algorithm, ReadWrite, Tuned};
+use maxarray_snapshot::algorithm::{Algorithm, Preallocated, ReadWrite, Tuned};
 use maxarray_snapshot::max_array::{BoundedMaxArray, Handle, MaxArray, Pair, Side};
 use maxarray_snapshot::{Error, Iter, Scanner, Snapshot, View, Writer, reclaim};
 
-use crate::common::{handle, marker, unwind_safe};
+use crate::common::{auto_traits, handle, marker, panics, plain, signatures, unwind_safe};
 
-/// Only the constructors need `Clone`.
+/// It does not need `Clone`.
 fn write_and_scan<T: Send + Sync + 'static, A: Algorithm>(
     cells: &Snapshot<T, A>,
     value: T,
@@ -106,5 +106,64 @@ fn a_view_from_either_end() -> Result<(), Error> {
     assert_eq!(backwards(&view), [&3, &2, &1]);
     let mut iter = view.iter();
     assert_eq!((iter.next_back(), iter.next(), iter.len()), (Some(&3), Some(&1), 1));
+    Ok(())
+}
+
+// Since the third release.
+
+/// Nothing needs `Clone`, and a scan needs no handle.
+fn without_clone<T: Send + Sync + 'static, A: Algorithm>(
+    [first, old, new]: [T; 3],
+    algorithm: A,
+) -> Result<View<T>, Error> {
+    signatures! {
+        Snapshot::new => fn(Vec<T>) -> Result<Snapshot<T>, Error>;
+        Snapshot::scan => fn(&Snapshot<T, A>) -> View<T>;
+    }
+    let cells = Snapshot::with_algorithm([first, old], algorithm)?;
+    let before = cells.scan();
+    assert!(same(&before, &before.clone()));
+    write_and_scan(&cells, new)?;
+    assert!(!same(&before, &cells.scan()));
+    Ok(cells.scan())
+}
+
+fn same<T>(one: &View<T>, other: &View<T>) -> bool {
+    signatures! {
+        View::ptr_eq => fn(&View<T>, &View<T>) -> bool;
+    }
+    one.ptr_eq(other)
+}
+
+#[test]
+fn scans_without_a_handle() -> Result<(), Error> {
+    let values = || ["a", "b", "c"];
+    assert_eq!(without_clone(values(), Tuned)?.to_vec(), ["a", "c"]);
+    assert_eq!(without_clone(values(), ReadWrite)?.to_vec(), ["a", "c"]);
+    assert_eq!(without_clone(values(), Preallocated::for_stores(1))?.to_vec(), ["a", "c"]);
+    let cells = Snapshot::new(values())?;
+    assert!(cells.scan().ptr_eq(&cells.scan()));
+    Ok(())
+}
+
+#[test]
+fn preallocated() -> Result<(), Error> {
+    const ONCE: Preallocated = Preallocated::for_stores(1_usize);
+    const STORES: usize = Preallocated::max_stores(ONCE);
+    assert_eq!((STORES, marker(Preallocated::default()).max_stores()), (1, 100));
+    plain(ONCE);
+
+    let cells = Snapshot::with_algorithm([0, 0], ONCE)?;
+    cells.writer(0)?.store(1);
+    let mut writer = cells.writer(0)?;
+    assert!(panics(|| writer.store(2)));
+    cells.writer(1)?.store(3);
+    assert_eq!(cells.scan().to_vec(), [1, 3]);
+    auto_traits(&(writer, cells.scanner(), cells));
+
+    let none = Snapshot::with_algorithm([0], Preallocated::for_stores(0));
+    assert!(matches!(none, Err(Error::TooSmall { given: 0, limit: 1, .. })));
+    let wide = Snapshot::with_algorithm([0; 33], ONCE);
+    assert!(matches!(wide, Err(Error::TooLarge { given: 33, limit: 32, .. })));
     Ok(())
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use partial_snapshot::algorithm::{Algorithm, Full, LlSc, PerComponent, ReadWrite, Tuned};
 use partial_snapshot::{Error, Scanner, Snapshot, Value, Writer};
 
-use crate::common::{handle, marker, unwind_safe};
+use crate::common::{handle, marker, panics, signatures, unwind_safe};
 
 fn generic<T: Value + PartialEq + Debug, A: Algorithm>(
     [old, new]: [T; 2],
@@ -55,6 +55,32 @@ fn optional_cells() -> Result<(), Error> {
         ($($marker:expr),*) => {$(
             generic([None, Some(Arc::new(1))], $marker)?;
             generic([Some(Arc::new(1)), None], $marker)?;
+        )*};
+    }
+    each!(Tuned, ReadWrite, PerComponent, LlSc, Full);
+    Ok(())
+}
+
+// Since the third release.
+
+fn loaded<T: Value, A: Algorithm>([old, new]: [T; 2], algorithm: A) -> Result<[T; 2], Error> {
+    signatures! {
+        Snapshot::load => fn(&Snapshot<T, A>, usize) -> T;
+    }
+    let cells = Snapshot::with_algorithm(vec![old; 2], 2, algorithm)?;
+    // A load needs no handle, and none is free.
+    let (mut writer, _scanner) = (cells.writer()?, cells.scanner()?);
+    writer.store(1, new);
+    assert!(panics(|| cells.load(2)));
+    Ok([cells.load(0), cells.load(1)])
+}
+
+#[test]
+fn loads() -> Result<(), Error> {
+    macro_rules! each {
+        ($($marker:expr),*) => {$(
+            assert_eq!(loaded([1, 2], $marker)?, [1, 2]);
+            assert_eq!(loaded([None, Some(Arc::new(1))], $marker)?, [None, Some(Arc::new(1))]);
         )*};
     }
     each!(Tuned, ReadWrite, PerComponent, LlSc, Full);

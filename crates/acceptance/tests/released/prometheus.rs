@@ -281,3 +281,18 @@ fn errors() {
         assert!(!boxed.to_string().is_empty() && boxed.downcast_ref() == Some(&error));
     }
 }
+
+// Since the third release.
+
+#[test]
+fn named_metrics_are_set_and_read() -> Result<(), Error> {
+    let metrics = Metrics::new();
+    let (jobs, queued) = (metrics.counter("jobs", "")?, metrics.gauge("queued", "")?);
+    let time = metrics.histogram("time", "", [1.0])?;
+    queued.set(7);
+    metrics.apply(&[jobs.adding(2), queued.setting(-1), time.observing(0.5)]);
+    assert_eq!((jobs.get(), queued.get(), time.count(), time.sum()), (2, -1, 1, 0.5));
+    shows(&metrics, &["queued -1"]);
+    auto_traits(&(metrics.gauge_family::<Pairs>("depth", "")?, metrics));
+    Ok(())
+}

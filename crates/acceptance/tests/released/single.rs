@@ -1,12 +1,13 @@
 //! `single-scanner`.
 
 use std::fmt::Debug;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use single_scanner::algorithm::{Algorithm, CSnapAlgorithm, Clearing, Rt, RtOpt, TOpt, Tuned};
 use single_scanner::{Bits, CSnap, Error, Integer, Number, Scanner, Snapshot, Value, Writer};
 
-use crate::common::{cell_operations, handle, later_operations, marker, unwind_safe};
+use crate::common::{cell_operations, handle, later_operations, marker, panics, unwind_safe};
 
 fn generic<T: Integer + From<u8> + PartialEq + Debug, A: Algorithm>(
     algorithm: A,
@@ -119,5 +120,60 @@ fn every_csnap_marker() -> Result<(), Error> {
     assert_eq!(CSnap::try_update(&cells, 0, |_| None), Err(3));
     let default: CSnap<u8> = CSnap::with_algorithm([1], Tuned)?;
     unwind_safe(&(cells, default, Clearing));
+    Ok(())
+}
+
+// Since the third release.
+
+/// Peeks at `$cells`, which holds `$value`, and at `$options`, which holds it and then `None`. The
+/// closure is called once, and neither it nor its result has to be `Send` or `'static`.
+macro_rules! peeks {
+    ($cells:expr, $options:expr, $value:expr) => {{
+        let local = Rc::new(&$value);
+        let (same, _) =
+            $cells.peek::<(bool, _)>(0, |seen: &T| (std::ptr::eq(seen, &*$value), local));
+        let local = Rc::new(&$value);
+        let (found, _) = $options.peek::<(bool, _)>(0, |seen: Option<&T>| (seen.is_some(), local));
+        assert!(same && found && $options.peek(1, |seen| seen.is_none()));
+        assert!(panics(|| $cells.peek(1, |_| ())) && panics(|| $options.peek(2, |_| ())));
+    }};
+}
+
+fn peeks_by_a_writer<T: Send + Sync + 'static, A: Algorithm>(
+    value: T,
+    [one, other]: [A; 2],
+) -> Result<(), Error> {
+    let value = Arc::new(value);
+    let mut cells = Snapshot::with_algorithm([value.clone()], 1, one)?.writer()?;
+    let mut options = Snapshot::with_algorithm([Some(value.clone()), None], 1, other)?.writer()?;
+    peeks!(cells, options, value);
+    Ok(())
+}
+
+fn peeks_by_anyone<T: Send + Sync + 'static, A: CSnapAlgorithm>(
+    value: T,
+    [one, other]: [A; 2],
+) -> Result<(), Error> {
+    let value = Arc::new(value);
+    let cells = CSnap::with_algorithm([value.clone()], one)?;
+    let options = CSnap::with_algorithm([Some(value.clone()), None], other)?;
+    peeks!(cells, options, value);
+    Ok(())
+}
+
+#[test]
+fn peeks() -> Result<(), Error> {
+    peeks_by_a_writer(1, [Tuned; 2])?;
+    peeks_by_a_writer(1, [TOpt; 2])?;
+    peeks_by_a_writer(1, [Rt; 2])?;
+    peeks_by_a_writer(1, [RtOpt::default(); 2])?;
+    peeks_by_anyone(1, [Tuned; 2])?;
+    peeks_by_anyone(1, [Clearing; 2])?;
+
+    // The type of the closure's argument is known inside it.
+    let name = Arc::new(String::from("ab"));
+    assert_eq!(CSnap::new([name.clone()])?.peek(0, |name| name.chars().count()), 2);
+    let mut names = Snapshot::new([Some(name)], 1)?.writer()?;
+    assert_eq!(names.peek(0, |name| name.map(|name| name.chars().count())), Some(2));
     Ok(())
 }
