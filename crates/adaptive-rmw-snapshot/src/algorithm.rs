@@ -41,9 +41,9 @@ pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 /// that there has been none. With inline values it never allocates after construction, and never
 /// pins the reclaimer.
 ///
-/// An observe of an inline value is usually four loads, if no other scanner has clicked since this
-/// one's click before last, and nobody has used the cell since the last. Such a scanner writes
-/// shared memory only the first time that it observes a cell after another scanner's click.
+/// An observe of an inline value is usually four loads, if this scanner made the last two clicks,
+/// and nobody has used the cell since the second. Such a scanner writes shared memory only the
+/// first time that it observes a cell after another scanner's click.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 
@@ -56,7 +56,7 @@ pub struct RecordAfterWrite {
 }
 
 impl RecordAfterWrite {
-    /// Makes each record come with `rate + 1` steps of some scanner's search. This is the paper's
+    /// Makes each record come with `rate + 1` rounds of some scanner's search. This is the paper's
     /// Δ′, and 1 by default. A higher rate makes operations longer and the rings shorter.
     ///
     /// For a rate above 64 the constructor returns [`Error::TooLarge`](crate::Error::TooLarge).
