@@ -51,6 +51,8 @@
 //!   a    b  c    d              a'   b  c    d
 //! ```
 //!
+//! The picture gives each node two children, and the default algorithm gives it four.
+//!
 //! Two stores can meet at a node. One of them then loses a compare-and-swap, and tries once more. If it
 //! loses again, the winner is sure to have included its value, so it can go on up.
 //!

@@ -55,10 +55,10 @@
 //! |---|---|
 //! | Consistency | Each store, load and scan takes effect at one moment during its call. |
 //! | Progress | Stores, loads and scans are wait-free: each ends within a fixed number of its own steps. |
-//! | With inline values | A scan that asks for help allocates and pins, and so does a store that gives help. Neither of those is wait-free. A scan also allocates if it is the longest that its scanner has made. |
+//! | With inline values | A scan that asks for help allocates and pins, and so does a store that gives help. Allocating and pinning are not wait-free. A scan also allocates if it is the longest that its scanner has made. |
 //! | With `Arc` values | Every store allocates, and any operation may pin. A replaced value is dropped a little later, by another operation. |
 //! | Limits | An array has at most 2²⁶ cells and 65,536 handles. It needs a processor with a 128-bit compare-and-swap. |
-//! | Where it is safe | Any store or scan may allocate, so do not make them on a real-time thread, in a signal handler or inside an allocator. |
+//! | Where it is safe | Any store or scan may allocate, so do not make them on a real-time thread, in a signal handler or inside an allocator. A `load` of an inline value is safe in all of those, and after a `fork`. |
 //!
 //! # Trade-offs
 //!

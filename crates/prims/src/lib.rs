@@ -59,7 +59,8 @@
 //!   plus as many as the destructors of the last one stored to the same object.
 //!
 //! The crate needs `std` and 64-bit atomics. Its hidden items are what the algorithms are built from.
-//! They serve the sibling crates, which depend on its exact version, and are no stable interface.
+//! They serve the sibling crates, which depend on its exact version, and are not a stable
+//! interface.
 
 #[cfg(not(target_has_atomic = "64"))]
 compile_error!("the snapshot crates need 64-bit atomics, which this target does not have");

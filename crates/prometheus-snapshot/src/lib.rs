@@ -1,12 +1,14 @@
 //! Counters, gauges and histograms for [`prometheus_client`], with each scrape one moment.
 //!
 //! They take the place of its own metrics, inside its `Registry` and its `Family`. A page then shows
-//! values that all the metrics had together, so totals that must add up always do. An update takes
-//! no lock, and threads that update the same counter or histogram do not slow each other down.
+//! values that all the metrics had together, so totals that must add up always do. Updates are
+//! [wait-free](#guarantees), and threads that update the same counter or histogram do not slow each
+//! other down.
 //!
 //! # Moving from prometheus-client
 //!
-//! Import [`Counter`], [`Gauge`], [`Histogram`] and [`encode`] from this crate. The rest stays.
+//! Import [`Counter`], [`Gauge`], [`Histogram`] and [`encode`] from this crate. The rest stays,
+//! with [a few differences](#what-differs).
 //!
 //! ```
 //! use prometheus_client::{metrics::family::Family, registry::Registry};
@@ -51,7 +53,7 @@
 //! | A float counter or a sum that overflows reads `inf`. | It stops at the largest finite float. |
 //! | Floats are added in one sequence. | They are added for each thread, and then together, so the last digits may differ. |
 //! | A histogram keeps bounds that repeat or are out of order. | It sorts them, and drops repeats. |
-//! | A collector can update or make a metric, and show it on the same page. | The page is of a moment before that. Such a collector should use `ConstGauge` or `ConstCounter`. |
+//! | A collector can update or make a metric, and show it on the same page. | **The page is of a moment before that**, so it shows the old value. Such a collector should use `ConstGauge` or `ConstCounter`. |
 //! | Only memory limits the number of metrics, and a dropped one returns its memory. | Making one panics past [the limits](Metrics#limits), which are millions. A dropped one's memory is kept for the next. |
 //!
 //! prometheus-client's `Family` lists its series a little after the page's moment. A series that was
@@ -72,9 +74,9 @@
 //! saved values instead, so it never waits, and it takes each batch whole or not at all. The page is
 //! then encoded from a private copy of the totals. All this is the work of the `counter-snapshot` crate.
 //!
-//! The threads' own copies take up to 16 MiB for each [`Metrics`]. Past that, a thread that lacks a
-//! copy borrows a shared one for each update. That is still wait-free, but it is slower, and threads
-//! may then contend for cache lines.
+//! The threads' own copies share a budget of 16 MiB for each [`Metrics`], and a busy thread may
+//! take 64 KiB more. Past that, a thread that lacks a copy borrows a shared one for each update.
+//! That is still wait-free, but it is slower, and threads may then contend for cache lines.
 //!
 //! # Guarantees
 //!
@@ -83,7 +85,7 @@
 //!
 //! | Call | Waits for | Allocates |
 //! |---|---|---|
-//! | `inc`, `dec`, `set`, `observe` and [`Metrics::apply`] | Nothing. They are wait-free. | When a thread first changes a metric, and at any time once the copies have taken their 16 MiB. |
+//! | `inc`, `dec`, `set`, `observe` and [`Metrics::apply`] | Nothing. They are wait-free. | When a thread first changes a metric, and at any time once the budget for copies is spent. |
 //! | Finding a label set that our [`Family`] remembers | Nothing. It is wait-free. | Never. |
 //! | Finding a series in prometheus-client's `Family` | That family's read-write lock. | Never. |
 //! | Making or dropping a metric or a series | Other threads that are doing so. | Yes. |

@@ -74,7 +74,7 @@
 //! | | |
 //! |---|---|
 //! | Consistency | Each operation and each scan takes effect at one moment during its call. |
-//! | Progress | Operations and scans are wait-free: each ends within a fixed number of its own steps. The exceptions are `update`, `try_update`, and a float's `fetch_add` and `fetch_sub`, which retry. |
+//! | Progress | Operations and scans are wait-free: each ends within a fixed number of its own steps. The exceptions retry: `update`, `try_update`, a float's `fetch_add` and `fetch_sub`, and on x86-64 the bitwise operations, `fetch_max` and `fetch_min`. On a processor with no single instruction for it, such as Armv8.0, every read-modify-write retries. |
 //! | With inline values | A `Snapshot` neither allocates nor pins after construction. A `CSnap` does so only in a scan. |
 //! | With `Arc` values | Any operation may pin and may use the allocator, and neither of those is wait-free. A replaced value is dropped a little later, by another operation. |
 //! | Limits | An array has at most 2²⁶ cells, and a `Snapshot` at most 65,536 writers. A `CSnap` needs a processor with a 128-bit compare-and-swap. |
