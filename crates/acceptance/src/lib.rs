@@ -8,7 +8,3 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/choosing.md")]
 struct Choosing;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/algorithms/counter-snapshot.md")]
-struct Counters;
