@@ -43,7 +43,7 @@ fn row(
 
 /// At most `most` bytes in all, put as a multiple of `other`, which has `words` words.
 fn target(most: usize, other: &'static str, words: usize) -> Vec<JobTarget> {
-    let goal = AtMost(most as f64 / (8 * words) as f64);
+    let goal = AtMost((most as f64 / (8 * words) as f64 * 10.0).floor() / 10.0);
     vec![JobTarget { ours: OURS, goal, other, metric: Metric::BytesPerCell }]
 }
 

@@ -22,31 +22,12 @@ use std::ops::{Deref, DerefMut};
 /// assert_eq!(span.start + span.len, 6);
 /// ```
 ///
-/// With padding, it does not compile:
-///
-/// ```compile_fail,E0080
-/// # use prims::NoUninit;
-/// #[derive(Clone, Copy, NoUninit)]
-/// #[bytemuck(crate = "prims::bytemuck")]
-/// #[repr(C)]
-/// struct Span { start: u32, len: u8 }
-/// ```
+/// A type with padding does not compile, and nor does a cell of more than 8 bytes.
 ///
 /// **The derive misses one kind of padding**, as of `bytemuck_derive` 1.12.1: that of an enum whose
 /// `repr` has an `align` above its integer's size, such as `#[repr(u8, align(4))]`. Do not put such
 /// an enum in an `Inline`, even as a field. Storing it reads uninitialised bytes, which is undefined
 /// behaviour. Use the wider integer instead: `#[repr(u32)]`.
-///
-/// A cell of more than 8 bytes does not compile either:
-///
-/// ```
-/// let fits = prims::Inline([0_u8; 8]);
-/// # prims::register::Register::new(fits);
-/// ```
-/// ```compile_fail,E0080
-/// let too_wide = prims::Inline([0_u8; 9]);
-/// # prims::register::Register::new(too_wide);
-/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct Inline<T>(pub T);

@@ -10,3 +10,7 @@ pub use send_sync::SendSync;
 pub use traits::{Bits, Integer, Number, Value};
 pub use word::Word;
 pub(crate) use word::pointer;
+
+#[cfg(doctest)]
+#[doc = include_str!("misuse.md")]
+struct Misuse;

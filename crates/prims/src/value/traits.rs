@@ -22,32 +22,7 @@ use super::word::Word;
 /// [`reclaim`](crate::reclaim()). The pointer must be thin, so text, slices and trait objects take
 /// one more: `Arc<String>` or `Arc<Arc<str>>`, `Arc<Vec<T>>`, and `Arc<Box<dyn Trait>>`.
 ///
-/// What cannot cross threads cannot be in a cell:
-///
-/// ```
-/// # use std::sync::{Arc, atomic::AtomicU8};
-/// fn cell(_: impl prims::Value) {}
-/// cell(Arc::new(Arc::new(1)));
-/// cell(Arc::new(AtomicU8::new(1)));
-/// static TEXT: String = String::new();
-/// cell(Arc::new(&TEXT));
-/// ```
-/// ```compile_fail,E0277
-/// # use std::{rc::Rc, sync::Arc};
-/// # fn cell(_: impl prims::Value) {}
-/// cell(Arc::new(Rc::new(1)));
-/// ```
-/// ```compile_fail,E0277
-/// # use std::{cell::Cell, sync::Arc};
-/// # fn cell(_: impl prims::Value) {}
-/// cell(Arc::new(Cell::new(1)));
-/// ```
-/// ```compile_fail,E0597
-/// # use std::sync::Arc;
-/// # fn cell(_: impl prims::Value) {}
-/// let text = String::new();
-/// cell(Arc::new(&text));
-/// ```
+/// A type that cannot cross threads, such as an `Rc`, cannot be in a cell.
 #[diagnostic::on_unimplemented(
     message = "a cell cannot hold `{Self}`",
     label = "not a `Value`",
