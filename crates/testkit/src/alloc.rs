@@ -1,6 +1,11 @@
 //! The allocator of every binary that links the kit. It counts per thread, and can refuse.
 #![expect(unsafe_code, reason = "implements `GlobalAlloc`")]
 
+// The path also holds where the benchmarks include this file.
+#[cfg(snapshot_model)]
+#[path = "poison.rs"]
+pub(crate) mod poison;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr;
@@ -71,7 +76,7 @@ unsafe impl GlobalAlloc for Counting {
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
         #[cfg(snapshot_model)]
-        if crate::poison::keeps((memory, layout)) {
+        if poison::keeps((memory, layout)) {
             return;
         }
         let usage = USAGE.get();

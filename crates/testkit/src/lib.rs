@@ -15,8 +15,6 @@ mod history;
 #[cfg(snapshot_model)]
 pub mod model;
 mod op;
-#[cfg(snapshot_model)]
-mod poison;
 mod scenario;
 mod settings;
 mod shape;

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::{alloc, ptr};
 
-use crate::poison;
+use crate::alloc::poison;
 
 pub(super) struct World {
     /// By the variable's address and, for a thread-local, its thread.
