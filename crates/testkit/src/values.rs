@@ -130,7 +130,7 @@ impl Sample for Arc<Tracked> {
         known.upgrade().unwrap_or_else(|| {
             let fresh = Self::new(values.make(number));
             #[cfg(snapshot_model)]
-            crate::poison::watch(Self::as_ptr(&fresh).addr());
+            crate::alloc::poison::watch(Self::as_ptr(&fresh).addr());
             *known = Self::downgrade(&fresh);
             fresh
         })
