@@ -141,6 +141,7 @@
 
 mod cells;
 mod change;
+mod hint;
 mod id;
 mod memory;
 mod moment;

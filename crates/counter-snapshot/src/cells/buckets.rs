@@ -7,6 +7,7 @@ use prims::limits::{MAX_CELLS, check_index};
 
 use super::cell::{Cell, Sealed, is_current};
 use crate::change::{Action, Change, Kind};
+use crate::hint::seldom;
 use crate::id::{BLOCK, CellId};
 use crate::slot::{COUNTS, COUNTS_PER_BLOCK, Shape, VALUE};
 
@@ -66,9 +67,6 @@ impl Buckets {
     #[inline]
     #[track_caller]
     pub fn observe(self, index: usize, value: f64) -> Change {
-        #[cold]
-        fn seldom() {}
-
         check_index(index, self.len());
         // A branch, so that the block does not depend on the index where there is only one.
         let (cell, index) = if index < COUNTS_PER_BLOCK {

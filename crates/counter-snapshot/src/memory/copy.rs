@@ -12,6 +12,7 @@ use prims::sync::{Ordered, Unshared, mark};
 
 use super::head::{Position, STRIDE};
 use crate::change::Kind;
+use crate::hint::seldom;
 use crate::id::BLOCK;
 use crate::witness::{self, Event, address};
 
@@ -107,6 +108,7 @@ impl Pen<'_> {
         let (versions, batch) = (&self.copy.words[word % BLOCK], self.position.batch());
         let (value, stamp) = (versions.latest.load(Relaxed), versions.stamp.load(Relaxed));
         if stamp <= self.position.base {
+            seldom();
             // The word's stamp publishes the saved value, and the commit publishes the signposts.
             versions.before_epoch.store(value, Relaxed);
             if let Some([block, page]) = self.signposts {

@@ -10,10 +10,16 @@ use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
 use prims::sync::{Ordered, Unshared, mark};
 
 use crate::change::Kind;
+use crate::hint::seldom;
 
 /// From one batch number to the next. The gap lets a stamp also name its word's kind, so that a
 /// scan needs no array of kinds, and adding a counter needs no lock.
 pub(crate) const STRIDE: u64 = Kind::ALL.len() as u64;
+
+/// On x86 a `SeqCst` store is a locked exchange, and on some processors a locked add is quicker. Only
+/// the owner writes `done`, so both leave the same value, and the add orders at least as much. The
+/// models keep the store, which is the weaker of the two.
+const COMMITS_BY_ADDING: bool = cfg!(all(target_arch = "x86_64", not(snapshot_model)));
 
 #[derive(Debug, Default)]
 pub(crate) struct Head {
@@ -46,9 +52,6 @@ impl Head {
     /// Starts a batch that has read `epoch`. Doing so again for the same batch changes nothing.
     #[inline(always)]
     pub(crate) fn begin(&self, epoch: u64) -> Position {
-        #[cold]
-        fn seldom() {}
-
         let done = self.done.load(Relaxed);
         if epoch != self.epoch.load(Relaxed) {
             seldom();
@@ -65,6 +68,11 @@ impl Head {
     /// `done`: either the scan sees a batch, or every batch that begins after it sees the new epoch.
     #[inline(always)]
     pub(crate) fn commit(&self, position: Position) {
-        self.done.store(position.batch(), SeqCst);
+        if COMMITS_BY_ADDING {
+            let done = self.done.fetch_add(STRIDE);
+            debug_assert_eq!(done, position.done, "a batch commits once, in a head that it owns");
+        } else {
+            self.done.store(position.batch(), SeqCst);
+        }
     }
 }

@@ -43,6 +43,14 @@ struct Signposted<T> {
     below: T,
 }
 
+impl<T> Signposted<T> {
+    #[inline(always)]
+    fn is_above(&self, floor: u64) -> bool {
+        // The load that gave the cut has made the signposts of its batches visible.
+        self.signpost.load(Relaxed) > floor
+    }
+}
+
 type Page = [Signposted<OnceBox<CachePadded<BlockCopy>>>; PAGE];
 
 /// A copy in a shard, and the signposts above it.
@@ -106,27 +114,46 @@ impl Shard {
         floor: u64,
         mut visit: impl FnMut(usize, &BlockCopy),
     ) {
-        // The load that gave the cut has made the signposts of its batches visible.
-        let raised = move |signpost: &Ordered<u64>| signpost.load(Relaxed) > floor;
         let mut visit_page = |number: usize, page: &Page| {
-            let entries = page[..PAGE.min(blocks - number * PAGE)].iter().enumerate();
-            for (at, entry) in entries.filter(|(_, entry)| raised(&entry.signpost)) {
-                if let Some(copy) = entry.below.get() {
-                    visit(number * PAGE + at, copy);
-                }
-            }
+            let entries = &page[..PAGE.min(blocks - number * PAGE)];
+            visit_raised(entries, floor, |at, copy| visit(number * PAGE + at, copy));
         };
-        if raised(&self.first_page.signpost) {
+        if self.first_page.is_above(floor) {
             visit_page(0, &self.first_page.below);
         }
         let later = blocks.saturating_sub(1) / PAGE;
         for (start, entries) in self.later_pages.segments(later) {
-            let entries = entries[..entries.len().min(later - start)].iter().enumerate();
-            for (at, entry) in entries.filter(|(_, entry)| raised(&entry.signpost)) {
-                if let Some(page) = entry.below.get() {
-                    visit_page(1 + start + at, page);
-                }
-            }
+            let entries = &entries[..entries.len().min(later - start)];
+            visit_raised(entries, floor, |at, page| visit_page(1 + start + at, page));
         }
     }
+}
+
+/// Visits what lies below each signpost above `floor`, with its position in `entries`.
+#[inline]
+fn visit_raised<T: Default + Send + Sync>(
+    entries: &[Signposted<OnceBox<T>>],
+    floor: u64,
+    mut visit: impl FnMut(usize, &T),
+) {
+    let mut from = 0;
+    while let Some(at) = next_raised(entries, from, floor) {
+        if let Some(below) = entries[at].below.get() {
+            visit(at, below);
+        }
+        from = at + 1;
+    }
+}
+
+/// A scan of a few changes spends most of its time here, so the loop is kept apart and unrolled.
+#[inline(never)]
+fn next_raised<T>(entries: &[Signposted<T>], mut from: usize, floor: u64) -> Option<usize> {
+    let search = |run: &[Signposted<T>]| run.iter().position(|entry| entry.is_above(floor));
+    while let Some(run) = entries[from..].first_chunk::<8>() {
+        if let Some(at) = search(run) {
+            return Some(from + at);
+        }
+        from += run.len();
+    }
+    Some(from + search(&entries[from..])?)
 }

@@ -7,6 +7,7 @@ use prims::sync::{OnceBox, Ordered, Table};
 
 use super::flag;
 use super::shard::Shard;
+use crate::hint::seldom;
 
 /// Enough for more writers than fit in memory.
 pub(crate) const SEGMENTS: usize = 32;
@@ -30,7 +31,11 @@ impl Shards {
 
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Option<&Shard> {
-        Some(self.first.get(index).or_else(|| self.later.get(index - FIRST))?.get()?)
+        if let Some(shard) = self.first.get(index) {
+            return Some(shard.get()?);
+        }
+        seldom();
+        Some(self.later.get(index - FIRST)?.get()?)
     }
 
     #[inline]

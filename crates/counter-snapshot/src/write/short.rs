@@ -6,6 +6,7 @@
 
 use super::edit::{self, Tickets};
 use crate::change::{Action, Change};
+use crate::hint::seldom;
 use crate::memory::catalog::Landmark;
 use crate::memory::shard::{Place, Shard};
 use crate::memory::shared::Shared;
@@ -104,6 +105,9 @@ fn target<'a>(object: &'a Shared, shard: &'a Shard, change: &Change) -> Option<T
 /// store it in memory before it tries the short way.
 #[inline(always)]
 pub(crate) fn fall_back(changes: &[Change], long_way: impl FnOnce(&[Change])) {
+    if changes.len() <= MOST {
+        seldom();
+    }
     match *changes {
         [a] => long_way(&[a]),
         [a, b] => long_way(&[a, b]),
