@@ -5,9 +5,8 @@ mod drop_in;
 mod named;
 mod recorded;
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
+use std::mem;
+use std::sync::{Arc, Mutex};
 
 use prims::bytemuck::cast;
 use prometheus_snapshot::Metrics;
@@ -50,13 +49,16 @@ fn subject<A: Array>(name: &'static str) -> Subject {
     let build = |shape: Shape, _| {
         // A real thread's first update takes more steps, and a model's executions must be alike.
         Metrics::new().counter("first", "").unwrap().inc();
-        let stored: Vec<_> = (0..shape.cells).map(|_| AtomicU64::new(0)).collect();
+        let stored: Vec<_> = (0..shape.cells).map(|_| Mutex::new(0)).collect();
         let shared = Arc::new((A::new(shape.cells), stored));
         Ok(object(move |_: Role| {
             let shared = Arc::clone(&shared);
             Ok(handle(move |op| match (op, &*shared) {
                 (&Op::Store(index, value), (array, stored)) => {
-                    let distance = value.wrapping_sub(stored[index].swap(value, Relaxed));
+                    // Only `churn` gives a cell several writers. They must take turns, or one could
+                    // set the cell before another has added the distance to the echoes.
+                    let mut last = stored[index].lock().unwrap();
+                    let distance = value.wrapping_sub(mem::replace(&mut *last, value));
                     array.store(index, cast(value), cast(distance));
                     Ret::Done
                 }
