@@ -5,7 +5,7 @@
 //! - Only the owner writes `done`, `epoch` and `base`. So the owner's own loads are `Relaxed`.
 //! - `base` ≤ `done`, and every batch above `base` read `epoch`.
 
-use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
+use std::sync::atomic::Ordering::{Relaxed, Release};
 
 use prims::sync::{Ordered, Unshared, mark};
 
@@ -15,11 +15,6 @@ use crate::hint::seldom;
 /// From one batch number to the next. The gap lets a stamp also name its word's kind, so that a
 /// scan needs no array of kinds, and adding a counter needs no lock.
 pub(crate) const STRIDE: u64 = Kind::ALL.len() as u64;
-
-/// On x86 a `SeqCst` store is a locked exchange, and on some processors a locked add is quicker. Only
-/// the owner writes `done`, so both leave the same value, and the add orders at least as much. The
-/// models keep the store, which is the weaker of the two.
-const COMMITS_BY_ADDING: bool = cfg!(all(target_arch = "x86_64", not(snapshot_model)));
 
 #[derive(Debug, Default)]
 pub(crate) struct Head {
@@ -68,11 +63,6 @@ impl Head {
     /// `done`: either the scan sees a batch, or every batch that begins after it sees the new epoch.
     #[inline(always)]
     pub(crate) fn commit(&self, position: Position) {
-        if COMMITS_BY_ADDING {
-            let done = self.done.fetch_add(STRIDE);
-            debug_assert_eq!(done, position.done, "a batch commits once, in a head that it owns");
-        } else {
-            self.done.store(position.batch(), SeqCst);
-        }
+        self.done.store_sum(position.done, STRIDE);
     }
 }

@@ -95,13 +95,32 @@ impl<T: Pod> Ordered<T> {
 impl Ordered<u64> {
     /// Adds `amount`, wrapping, and returns the value before. It is sequentially consistent.
     #[inline]
-    #[expect(unsafe_code, reason = "`Atomic` adds only to bare integers")]
     pub fn fetch_add(&self, amount: u64) -> u64 {
         self.before(Access::Update, SeqCst);
+        self.word().fetch_add(amount, SeqCst)
+    }
+
+    /// A sequentially consistent store of `old + amount`, to a word that holds `old` and has no
+    /// other writer.
+    ///
+    /// On x86-64 such a store is a locked exchange, and some processors finish a locked add sooner.
+    #[inline]
+    pub fn store_sum(&self, old: u64, amount: u64) {
+        self.before(Access::Write, SeqCst);
+        if cfg!(target_arch = "x86_64") {
+            let found = self.word().fetch_add(amount, SeqCst);
+            debug_assert_eq!(found, old, "the word has another writer");
+        } else {
+            self.word().store(old.wrapping_add(amount), SeqCst);
+        }
+    }
+
+    #[inline]
+    #[expect(unsafe_code, reason = "`Atomic` adds only to bare integers")]
+    fn word(&self) -> &AtomicU64 {
         // SAFETY: `Atomic` is a transparent `UnsafeCell` of its contents, which here are a `u64`
         // that is aligned to eight bytes. Every other access to it is an atomic one of that size.
-        let word = unsafe { &*std::ptr::from_ref(&self.0).cast::<AtomicU64>() };
-        word.fetch_add(amount, SeqCst)
+        unsafe { &*std::ptr::from_ref(&self.0).cast::<AtomicU64>() }
     }
 }
 
