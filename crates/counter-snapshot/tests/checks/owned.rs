@@ -17,8 +17,8 @@ fn a_million_cells_that_come_and_go_hold_what_one_does() {
         writer.apply(&[count.add(1), level.set(1.0), short.observe(4, 1.0), long.observe(19, 1.0)]);
     };
     one_of_each();
-    let len = snapshot.len();
-    let ((), usage) = measure(|| (0..250_000 / testkit::slowdown()).for_each(|_| one_of_each()));
+    let (len, rounds) = (snapshot.len(), 250_000 / testkit::slowdown());
+    let ((), usage) = measure(|| (0..rounds).for_each(|_| one_of_each()));
     assert_eq!((usage.allocations, snapshot.len()), (0, len));
 }
 
