@@ -38,7 +38,13 @@ fn a_cell_takes_the_documented_bytes() {
         assert_eq!(bytes(20) - bytes(10), 10 * tuned, "n = {n}");
         // Scanners keep no notes of `Arc`s.
         let value = Arc::new(7);
-        let bytes = |len| alloc::measure(|| Snapshot::new(repeat_n(value.clone(), len), n)).1.bytes;
+        let once = |len| alloc::measure(|| Snapshot::new(repeat_n(value.clone(), len), n)).1.bytes;
+        // This constructor pins, and now and then a pin frees or allocates for the collector.
+        let bytes = |len| {
+            let mut tries = [len; 5].map(once);
+            tries.sort_unstable();
+            tries[2]
+        };
         assert_eq!(
             bytes(20) - bytes(10),
             10 * (tuned - 16 * isize::try_from(n).unwrap()),
