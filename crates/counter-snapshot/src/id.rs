@@ -3,10 +3,10 @@
 /// The words of a block, which is the unit of allocation.
 pub(crate) const BLOCK: usize = 16;
 
-/// The blocks of a page.
-pub(crate) const PAGE: usize = 32;
+/// The blocks of a chunk.
+pub(crate) const CHUNK: usize = 32;
 
-pub(crate) const PAGE_WORDS: usize = PAGE * BLOCK;
+pub(crate) const CHUNK_WORDS: usize = CHUNK * BLOCK;
 
 /// Names a cell, whatever its type. No two cells ever have the same id, even if they belong to
 /// different objects, or if one has taken over the memory of the other.
@@ -46,10 +46,10 @@ impl CellId {
         Some(Self { key: self.key.checked_add(1 << 32)?, ..self })
     }
 
-    /// Whether it has no slot and lies in the first page. One comparison tells both.
+    /// Whether it has no slot and lies in the first chunk. One comparison tells both.
     #[inline]
     pub(crate) fn is_plain_and_near(self) -> bool {
-        self.key < PAGE_WORDS as u64
+        self.key < CHUNK_WORDS as u64
     }
 
     /// The word `distance` further on, in the same run or the same cell.

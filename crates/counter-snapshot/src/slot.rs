@@ -1,8 +1,8 @@
 //! The words of a gauge, of buckets and of an owned counter.
 //!
 //! Each lies in a *slot* of 2, 4, 8 or 16 words, which is aligned to its width. The first word is
-//! the slot's *life*, which counts the cells that have had the slot. A handle names one life, and to
-//! that handle the words of any other life are zero. So a slot is reused without being cleared.
+//! the slot's *life*, which counts the cells that have had the slot. A cell's id names one life, and to
+//! that cell the words of any other life are zero. So a slot is reused without being cleared.
 //!
 //! ```text
 //! counter   life  value

@@ -1,4 +1,4 @@
-//! Tells a model what happens to each copy of a block, so that it can judge every fold and not only
+//! Tells a model what happens to each copy of a block, so that it can judge every merge and not only
 //! the totals. Outside the models it compiles to nothing.
 
 #[cfg(snapshot_model)]
@@ -16,7 +16,7 @@ pub enum Event {
     /// A word of `copy` has a new latest value.
     Wrote { copy: usize, word: usize, value: u64 },
     /// The totals now have these words of `copy`.
-    Folded { copy: usize, words: [u64; BLOCK] },
+    Merged { copy: usize, words: [u64; BLOCK] },
     /// The scan takes the batches of `shard` up to `batch`.
     Cut { shard: usize, batch: u64 },
     /// The totals are complete.

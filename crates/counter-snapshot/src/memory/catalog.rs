@@ -8,7 +8,7 @@ use prims::limits::{self, MAX_CELLS};
 use prims::sync::{Ordered, Table};
 use prims::{CachePadded, Error};
 
-use crate::id::{BLOCK, CellId, PAGE_WORDS};
+use crate::id::{BLOCK, CHUNK_WORDS, CellId};
 use crate::slot::{Shape, VALUE, gauge};
 
 const SEGMENTS: usize = (MAX_CELLS / BLOCK).ilog2() as usize + 1;
@@ -57,7 +57,7 @@ impl Landmark {
         }
     }
 
-    /// Records a set that has committed, unless it came through a stale handle.
+    /// Records a set that has committed, unless its gauge has been dropped and replaced.
     ///
     /// An exchange fails only if another set has recorded a ticket. It is tried again only if that
     /// ticket is lower, and each other batch under way has at most one. So this is wait-free.
@@ -193,10 +193,10 @@ fn check_room(len: usize, given: usize) -> Result<(), Error> {
     if given > MAX_CELLS {
         return Err(Error::TooLarge { what: "the number of cells", given, limit: MAX_CELLS });
     }
-    // Cells get their memory in calls that cannot fail, so each new page asks in advance. It asks
+    // Cells get their memory in calls that cannot fail, so each new chunk asks in advance. It asks
     // for all cells, since it cannot tell which have been used yet.
-    if given / PAGE_WORDS > len / PAGE_WORDS {
-        std::hint::black_box(limits::with_capacity::<u8>((given + PAGE_WORDS) * WORD_BYTES)?);
+    if given / CHUNK_WORDS > len / CHUNK_WORDS {
+        std::hint::black_box(limits::with_capacity::<u8>((given + CHUNK_WORDS) * WORD_BYTES)?);
     }
     Ok(())
 }

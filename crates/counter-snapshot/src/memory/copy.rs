@@ -97,7 +97,7 @@ pub(crate) struct Pen<'a> {
     pub(crate) copy: &'a BlockCopy,
     /// In the head that numbers this copy's batches.
     pub(crate) position: Position,
-    /// In a shard, the stamps of the block and of its page, which lead a scan here.
+    /// In a shard, the signposts of the block and of its chunk, which lead a scan here.
     pub(crate) signposts: Option<[&'a Ordered<u64>; 2]>,
 }
 
@@ -111,9 +111,9 @@ impl Pen<'_> {
             seldom();
             // The word's stamp publishes the saved value, and the commit publishes the signposts.
             versions.before_epoch.store(value, Relaxed);
-            if let Some([block, page]) = self.signposts {
+            if let Some([block, chunk]) = self.signposts {
                 block.store(batch, Relaxed);
-                page.store(batch, Relaxed);
+                chunk.store(batch, Relaxed);
             }
         }
         if stamp <= self.position.done {

@@ -110,7 +110,7 @@ impl SharedCopy {
         Some(Holder(self.holder.load(SeqCst))).filter(|holder| holder.0 != 0)
     }
 
-    /// Only the batch itself writes its name, so its own view is up to date.
+    /// Only the batch itself writes its name, so what it loads is up to date.
     #[inline]
     fn is_held_by(&self, holder: Holder) -> bool {
         self.holder.load(Relaxed) == holder.0

@@ -1,7 +1,7 @@
 //! The copies that belong to one writer, and the way to them.
 //!
-//! A shard finds a copy through its page. Each block and each page has a stamp, its *signpost*,
-//! which leads a scan to the words that changed.
+//! A shard finds a copy through its chunk. Each block and each chunk has a *signpost*, a batch
+//! number that leads a scan to the words that changed.
 //!
 //! # Invariants
 //!
@@ -19,9 +19,9 @@ use super::budget::Spare;
 use super::copy::{BlockCopy, Pen};
 use super::flag::Flag;
 use super::head::{Head, Position};
-use crate::id::{PAGE, PAGE_WORDS};
+use crate::id::{CHUNK, CHUNK_WORDS};
 
-const SEGMENTS: usize = (MAX_CELLS / PAGE_WORDS).ilog2() as usize + 1;
+const SEGMENTS: usize = (MAX_CELLS / CHUNK_WORDS).ilog2() as usize + 1;
 
 #[derive(Debug, Default)]
 pub(crate) struct Shard {
@@ -32,8 +32,8 @@ pub(crate) struct Shard {
     pub(crate) owned: Flag,
     pub(crate) spare: Spare,
     /// In place, which shortens the way to each cell of a small object.
-    first_page: Signposted<Page>,
-    later_pages: Table<Signposted<OnceBox<Page>>, SEGMENTS>,
+    first_chunk: Signposted<Chunk>,
+    later_chunks: Table<Signposted<OnceBox<Chunk>>, SEGMENTS>,
 }
 
 #[derive(Debug, Default)]
@@ -51,7 +51,7 @@ impl<T> Signposted<T> {
     }
 }
 
-type Page = [Signposted<OnceBox<CachePadded<BlockCopy>>>; PAGE];
+type Chunk = [Signposted<OnceBox<CachePadded<BlockCopy>>>; CHUNK];
 
 /// A copy in a shard, and the signposts above it.
 #[derive(Clone, Copy)]
@@ -68,42 +68,42 @@ impl<'a> Place<'a> {
 }
 
 impl Shard {
-    /// The shard's copy of a block, if it has one. It takes one step in the first page, and three
+    /// The shard's copy of a block, if it has one. It takes one step in the first chunk, and three
     /// in any other.
     #[inline(always)]
     pub(crate) fn find(&self, block: usize) -> Option<Place<'_>> {
-        let (signpost, page) = self.page(block / PAGE)?;
-        let entry = &page[block % PAGE];
+        let (signpost, chunk) = self.chunk(block / CHUNK)?;
+        let entry = &chunk[block % CHUNK];
         Some(Place { copy: entry.below.get()?, signposts: [&entry.signpost, signpost] })
     }
 
     #[inline(always)]
-    fn page(&self, number: usize) -> Option<(&Ordered<u64>, &Page)> {
+    fn chunk(&self, number: usize) -> Option<(&Ordered<u64>, &Chunk)> {
         if number == 0 {
-            return Some((&self.first_page.signpost, &self.first_page.below));
+            return Some((&self.first_chunk.signpost, &self.first_chunk.below));
         }
-        let entry = self.later_pages.get(number - 1)?;
+        let entry = self.later_chunks.get(number - 1)?;
         Some((&entry.signpost, entry.below.get()?))
     }
 
     /// The shard's copy of a block, which is allocated if need be.
     #[cold]
     pub(crate) fn add(&self, block: usize) -> Place<'_> {
-        let (signpost, page) = match block / PAGE {
-            0 => (&self.first_page.signpost, &self.first_page.below),
+        let (signpost, chunk) = match block / CHUNK {
+            0 => (&self.first_chunk.signpost, &self.first_chunk.below),
             number => {
-                let entry = self.later_pages.get_or_default(number - 1);
+                let entry = self.later_chunks.get_or_default(number - 1);
                 (&entry.signpost, entry.below.get_or_default())
             }
         };
-        let entry = &page[block % PAGE];
+        let entry = &chunk[block % CHUNK];
         Place { copy: entry.below.get_or_default(), signposts: [&entry.signpost, signpost] }
     }
 
-    /// The bytes that `add` takes for a missing block, leaving out the array of pages.
+    /// The bytes that `add` takes for a missing block, leaving out the array of chunks.
     pub(crate) fn price(&self, block: usize) -> u64 {
-        let page = if self.page(block / PAGE).is_some() { 0 } else { size_of::<Page>() };
-        (page + size_of::<CachePadded<BlockCopy>>()) as u64
+        let chunk = if self.chunk(block / CHUNK).is_some() { 0 } else { size_of::<Chunk>() };
+        (chunk + size_of::<CachePadded<BlockCopy>>()) as u64
     }
 
     /// Visits each copy of the first `blocks` blocks that lies under signposts above `floor`.
@@ -114,17 +114,17 @@ impl Shard {
         floor: u64,
         mut visit: impl FnMut(usize, &BlockCopy),
     ) {
-        let mut visit_page = |number: usize, page: &Page| {
-            let entries = &page[..PAGE.min(blocks - number * PAGE)];
-            visit_raised(entries, floor, |at, copy| visit(number * PAGE + at, copy));
+        let mut visit_chunk = |number: usize, chunk: &Chunk| {
+            let entries = &chunk[..CHUNK.min(blocks - number * CHUNK)];
+            visit_raised(entries, floor, |at, copy| visit(number * CHUNK + at, copy));
         };
-        if self.first_page.is_above(floor) {
-            visit_page(0, &self.first_page.below);
+        if self.first_chunk.is_above(floor) {
+            visit_chunk(0, &self.first_chunk.below);
         }
-        let later = blocks.saturating_sub(1) / PAGE;
-        for (start, entries) in self.later_pages.segments(later) {
+        let later = blocks.saturating_sub(1) / CHUNK;
+        for (start, entries) in self.later_chunks.segments(later) {
             let entries = &entries[..entries.len().min(later - start)];
-            visit_raised(entries, floor, |at, page| visit_page(1 + start + at, page));
+            visit_raised(entries, floor, |at, chunk| visit_chunk(1 + start + at, chunk));
         }
     }
 }

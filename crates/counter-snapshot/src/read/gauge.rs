@@ -29,7 +29,7 @@ pub(super) struct GaugeTotal {
     winner: u64,
     /// The value that the winner set.
     value: u64,
-    /// The highest ticket that an add follows, in the copies that this scan has folded.
+    /// The highest ticket that an add follows, in the copies that this scan has merged.
     followed: u64,
     /// The sum of this scan's adds that follow that ticket.
     after: Wide,
@@ -40,7 +40,7 @@ pub(super) struct GaugeTotal {
 impl GaugeTotal {
     /// Takes in the batches that took one copy's slot from `old` to `new`. Doing so in two parts
     /// gives what doing so at once would.
-    pub(super) fn fold(&mut self, kind: Kind, old: &[u64], new: &[u64]) {
+    pub(super) fn merge(&mut self, kind: Kind, old: &[u64], new: &[u64]) {
         if new[TICKET] != old[TICKET] && new[TICKET] > self.winner {
             (self.winner, self.value) = (new[TICKET], new[VALUE]);
         }
@@ -58,7 +58,7 @@ impl GaugeTotal {
         }
     }
 
-    /// The gauge's value, if the scan folds nothing more.
+    /// The gauge's value, if the scan merges nothing more.
     pub(super) fn value(&self, kind: Kind) -> Wide {
         let set = Wide::new(self.value);
         if self.winner == 0 {

@@ -2,7 +2,7 @@
 //!
 //! A *peek* collects the stamps of the cell's words in every copy, twice. If each names a batch that
 //! has committed, and none has moved, then the values were all there at one moment and hold only whole
-//! batches. It folds them into a draft of the totals, which it then throws away. If it kept the
+//! batches. It merges them into a draft of the totals, which it then throws away. If it kept the
 //! draft, a late batch of sets could win in this cell and lose in another.
 
 use std::ops::Range;
@@ -57,7 +57,7 @@ pub(crate) fn peek(
                 }
             }
             if reading.touched != 0 {
-                draft.fold(&copy.seen, &reading);
+                draft.merge(&copy.seen, &reading);
             }
         });
         found.push(draft.now);

@@ -10,8 +10,8 @@
 //! - Between scans, `seen` holds a copy's words as the batches within the cuts left them.
 //! - `floor` is a past `base` of the shard, and at most `last`. So every word that a committed batch
 //!   after `last` has touched lies under signposts above `floor`.
-//! - A copy is folded only as it was between two batches within the cuts. A scan folds it at most
-//!   twice, and the second fold adds only a straggler.
+//! - A copy is merged only as it was between two batches within the cuts. A scan merges it at most
+//!   twice, and the second merge adds only a straggler.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
 
@@ -75,7 +75,7 @@ struct Scan<'a> {
 }
 
 impl Scan<'_> {
-    /// Cuts a shard, and folds what changed in it since the previous cut.
+    /// Cuts a shard, and merges what changed in it since the previous cut.
     fn shard(&mut self, shard: &Shard) {
         let (head, last, blocks) = (&shard.head, shard.head.last.get(), self.len.div_ceil(BLOCK));
         // Pairs with the store in a turn, so that the cut is not below this base.
@@ -93,7 +93,7 @@ impl Scan<'_> {
                 self.read(block, copy, last, cut, Undo::Batch);
                 // After the words, whose loads acquire. If it has moved, they may be misread.
                 if head.done.load(Relaxed) == cut {
-                    self.fold(block, copy);
+                    self.merge(block, copy);
                 }
             });
             // Pairs with the commit, as the first load of `done` does.
@@ -115,13 +115,13 @@ impl Scan<'_> {
         if cut != last {
             shard.visit_changed(blocks, shard.floor.get(), |block, copy| {
                 self.read(block, copy, last, cut, Undo::Epoch);
-                self.fold(block, copy);
+                self.merge(block, copy);
             });
         }
         record_cut(shard, cut, base);
     }
 
-    /// Folds the batches of older epochs that have given a shared copy back, and also its holder if
+    /// Merges the batches of older epochs that have given a shared copy back, and also its holder if
     /// that has an older epoch and `holder_counts`.
     #[inline]
     fn shared_copy(&mut self, block: usize, shared: &SharedCopy, holder_counts: bool) {
@@ -139,7 +139,7 @@ impl Scan<'_> {
             done = head.base.load(Acquire);
             self.read(block, copy, last, done, Undo::Epoch);
         }
-        self.fold(block, copy);
+        self.merge(block, copy);
         head.last.set(done);
     }
 
@@ -162,11 +162,11 @@ impl Scan<'_> {
     }
 
     #[inline(never)]
-    fn fold(&mut self, block: usize, copy: &BlockCopy) {
+    fn merge(&mut self, block: usize, copy: &BlockCopy) {
         if self.reading.touched != 0 {
-            self.totals.open(block, &self.object.catalog).fold(&copy.seen, &self.reading);
+            self.totals.open(block, &self.object.catalog).merge(&copy.seen, &self.reading);
             self.reading.keep(&copy.seen);
-            witness::tell(|| Event::Folded {
+            witness::tell(|| Event::Merged {
                 copy: address(copy),
                 words: reading::all(&copy.seen),
             });

@@ -1,6 +1,6 @@
 //! The totals of one block, over all its copies.
 //!
-//! Nothing is combined afresh. A fold moves each total by the difference between two readings of one
+//! Nothing is combined afresh. A merge moves each total by the difference between two readings of one
 //! copy, so its cost does not depend on how many copies there are. A maximum or a gauge cannot be
 //! moved back, so each reading must be a state that the whole copy had, within the scan's cut.
 
@@ -34,7 +34,7 @@ pub(super) struct Sums {
 }
 
 impl Sums {
-    /// Makes it ready for the folds of the scan that began `epoch`. It asks for the block's shape
+    /// Makes it ready for the merges of the scan that began `epoch`. It asks for the block's shape
     /// only the first time, by which some cell of the block must exist.
     #[inline]
     pub(super) fn open(&mut self, epoch: u64, shape: impl FnOnce() -> Option<Shape>) {
@@ -49,25 +49,25 @@ impl Sums {
 
     /// Moves the totals from what they have `seen` of a copy to a later reading of it.
     #[inline(always)]
-    pub(super) fn fold(&mut self, seen: &[Unshared; BLOCK], reading: &Reading) {
+    pub(super) fn merge(&mut self, seen: &[Unshared; BLOCK], reading: &Reading) {
         if let Some(shape) = self.shape {
-            self.fold_slots(shape, seen, reading);
+            self.merge_slots(shape, seen, reading);
         } else if reading.is_all_integers() {
             for (word, seen) in seen.iter().enumerate() {
-                self.fold_word(word, Kind::Integer, seen.get(), reading.values[word]);
+                self.merge_word(word, Kind::Integer, seen.get(), reading.values[word]);
             }
         } else {
             for word in reading.words() {
-                self.fold_word(word, reading.kind(word), seen[word].get(), reading.values[word]);
+                self.merge_word(word, reading.kind(word), seen[word].get(), reading.values[word]);
             }
         }
     }
 
     #[inline(always)]
-    fn fold_word(&mut self, word: usize, kind: Kind, old: u64, new: u64) {
+    fn merge_word(&mut self, word: usize, kind: Kind, old: u64, new: u64) {
         match kind {
             Kind::Integer => self.now[word] = self.now[word].wrapping_add(new.wrapping_sub(old)),
-            Kind::Float => self.fold_float(word, old, new),
+            Kind::Float => self.merge_float(word, old, new),
             Kind::Rank | Kind::RankZero => {
                 self.rank_zeros |= u16::from(kind == Kind::RankZero) << word;
                 self.now[word] = self.now[word].max(new);
@@ -76,7 +76,7 @@ impl Sums {
     }
 
     #[inline(never)]
-    fn fold_float(&mut self, word: usize, old: u64, new: u64) {
+    fn merge_float(&mut self, word: usize, old: u64, new: u64) {
         if old == new {
             return;
         }
@@ -90,10 +90,10 @@ impl Sums {
             total.replace(f64::from_bits(old), f64::from_bits(new));
     }
 
-    /// A slot is folded whole. Otherwise a word that ended one life with the value that it has in the
+    /// A slot is merged whole. Otherwise a word that ended one life with the value that it has in the
     /// next would be missed.
     #[inline(never)]
-    fn fold_slots(&mut self, shape: Shape, seen: &[Unshared; BLOCK], reading: &Reading) {
+    fn merge_slots(&mut self, shape: Shape, seen: &[Unshared; BLOCK], reading: &Reading) {
         let mut old = reading::all(seen);
         let mut new = old;
         reading.words().for_each(|word| new[word] = reading.values[word]);
@@ -115,12 +115,12 @@ impl Sums {
             let value = first + VALUE;
             if shape.is_gauge {
                 let gauge = &mut self.gauges.get_or_insert_default()[first / GAUGE_WIDTH];
-                gauge.fold(shape.kind, &old[slot.clone()], &new[slot]);
+                gauge.merge(shape.kind, &old[slot.clone()], &new[slot]);
                 self.now[value] = gauge.value(shape.kind).high;
             } else {
-                self.fold_word(value, shape.kind, old[value], new[value]);
+                self.merge_word(value, shape.kind, old[value], new[value]);
                 for count in first + COUNTS..slot.end {
-                    self.fold_word(count, Kind::Integer, old[count], new[count]);
+                    self.merge_word(count, Kind::Integer, old[count], new[count]);
                 }
             }
         }

@@ -98,10 +98,10 @@ impl Object {
     }
 
     fn scan(&self) -> usize {
-        let (pages, blocks) = (self.words.div_ceil(512), self.words.div_ceil(16));
+        let (chunks, blocks) = (self.words.div_ceil(512), self.words.div_ceil(16));
         let (used, n) = (self.used_blocks, self.writers);
         let read = 3 * self.words.min(16 * used);
-        let pass = (3 * pages).saturating_sub(2) + blocks + 2 * used + read;
+        let pass = (3 * chunks).saturating_sub(2) + blocks + 2 * used + read;
         let shard = self.shard() + 6 + 2 * pass;
         // Threads' numbers are shared with the few other tests that use them.
         let own_thread = if self.setup.via == Via::Anywhere { 2 * 16 + shard } else { 0 };

@@ -55,7 +55,7 @@ pub enum Layout {
     Plain,
     /// The five kinds of counter, maximum and minimum in turn.
     Dense,
-    /// The same with gaps: the second cell opens a new page, and the third straddles two blocks.
+    /// The same with gaps: the second cell opens a new chunk, and the third straddles two blocks.
     Spread,
     /// As `Dense`, but each starts a block.
     Blocks,

@@ -63,7 +63,7 @@ macro_rules! subjects {
 subjects! {
     /// Cells of every kind, side by side.
     batches: Dense, Via::Writers, false, 100;
-    /// Cells in different blocks and pages.
+    /// Cells in different blocks and chunks.
     spread: Spread, Via::Writers, false, 20;
     /// Each cell and each writer is added by the first batch that needs it.
     growing: Late, Via::LateWriters, false, 40;

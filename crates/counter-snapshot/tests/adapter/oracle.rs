@@ -1,10 +1,10 @@
-//! Judges every fold. It keeps each state that each copy has had, and at the end of a scan asks:
+//! Judges every merge. It keeps each state that each copy has had, and at the end of a scan asks:
 //!
 //! - The batches that the scan takes must be the copy's earliest.
-//! - The last fold must give the copy as the last of those batches left it.
-//! - There may be one fold before that, which lacks exactly that last batch.
+//! - The last merge must give the copy as the last of those batches left it.
+//! - There may be one merge before that, which lacks exactly that last batch.
 //!
-//! A sum is right after a wrong fold that a later one mends, so no history would show the fault. A
+//! A sum is right after a wrong merge that a later one mends, so no history would show the fault. A
 //! maximum or a gauge would be wrong.
 
 use std::collections::BTreeMap;
@@ -28,8 +28,8 @@ struct Past {
     taken: Words,
     /// After each later batch.
     states: Vec<State>,
-    /// What this scan has folded, leaving out readings that were nothing new.
-    folds: Vec<Words>,
+    /// What this scan has merged, leaving out readings that were nothing new.
+    merges: Vec<Words>,
 }
 
 struct State {
@@ -59,10 +59,10 @@ impl Oracle {
                 let state = self.copies.get_mut(&copy).and_then(|past| past.states.last_mut());
                 state.expect("a batch is writing").words[word] = value;
             }
-            Event::Folded { copy, words } => {
+            Event::Merged { copy, words } => {
                 let past = self.copies.entry(copy).or_default();
-                if words != *past.folds.last().unwrap_or(&past.taken) {
-                    past.folds.push(words);
+                if words != *past.merges.last().unwrap_or(&past.taken) {
+                    past.merges.push(words);
                 }
             }
             Event::Cut { shard, batch } => _ = self.cuts.insert(shard, batch),
@@ -83,12 +83,12 @@ impl Past {
         let count = self.states.iter().take_while(|state| is_taken(state)).count();
         assert!(!self.states[count..].iter().any(is_taken), "a copy's batch passed an earlier one");
 
-        let (folds, cut) = (std::mem::take(&mut self.folds), self.after(count));
-        assert_eq!(*folds.last().unwrap_or(&self.taken), cut, "the folds did not end at the cut");
-        if let [.., first, _] = folds[..] {
-            mark("folded a copy twice");
-            assert_eq!(folds.len(), 2, "a copy was folded more than twice");
-            assert!(count > 0 && first == self.after(count - 1), "a first fold was wrong");
+        let (merges, cut) = (std::mem::take(&mut self.merges), self.after(count));
+        assert_eq!(*merges.last().unwrap_or(&self.taken), cut, "the merges did not end at the cut");
+        if let [.., first, _] = merges[..] {
+            mark("merged a copy twice");
+            assert_eq!(merges.len(), 2, "a copy was merged more than twice");
+            assert!(count > 0 && first == self.after(count - 1), "a first merge was wrong");
         }
         self.taken = cut;
         self.states.drain(..count);

@@ -8,7 +8,7 @@ use counter_snapshot::{Counter, Maximum, Snapshot, View};
 use rayon::prelude::*;
 use testkit::{exclusive, slowdown};
 
-/// Each transfer changes all of these, and they lie in different blocks and pages.
+/// Each transfer changes all of these, and they lie in different blocks and chunks.
 #[derive(Clone)]
 struct Books {
     snapshot: Snapshot,

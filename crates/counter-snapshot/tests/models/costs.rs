@@ -81,7 +81,7 @@ fn a_scan_costs_what_changed() {
     for round in 0..3 {
         writer.apply(&[cells.at(20_000 * round).add(1)]);
         let (changed, cost) = count(|| scanner.scan().changed().count());
-        // The pages' marks, one page's blocks' marks, and one block.
+        // The chunks' signposts, those of one chunk's blocks, and one block.
         assert!(changed == 1 && cost.steps() <= 5 + 6 + 128 + 7 + 35 + 2 * 16, "{cost:?}");
     }
 }

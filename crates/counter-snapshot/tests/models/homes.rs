@@ -54,7 +54,7 @@ fn a_straggler_commits_and_its_thread_runs_on() {
     let scripts = stops.map(|(scan, write)| {
         vec![Until(0, "read the epoch"), Steps(1, scan), Steps(0, write + scan % 5), Finish(1)]
     });
-    sweep(&subject, "two copies", &race, scripts).assert_passed(&["folded a copy twice"]);
+    sweep(&subject, "two copies", &race, scripts).assert_passed(&["merged a copy twice"]);
 }
 
 /// Among its stops is one between the commit and giving a copy back.

@@ -24,7 +24,7 @@ fn two_batches() {
     weak_on(&subject, "two batches", &race, 2).assert_passed(&subject.paths);
 }
 
-/// The marks are low, so a scan that misses their rise loses a batch.
+/// The signposts are low, so a scan that misses their rise loses a batch.
 #[test]
 fn two_epochs() {
     let subject = adapter::batches();

@@ -30,11 +30,11 @@ fn three_writers() {
 }
 
 #[test]
-fn both_levels_of_marks() {
+fn both_levels_of_signposts() {
     let subject = adapter::spread();
     let race = race(&subject, 3, &[&[batch(&[0, 2], 2), batch(&[1], 4)]], 1);
     let race = race.after(0, &[batch(&[0, 1], 1)]).after(1, &[Scan]).after(0, &[batch(&[1], 8)]);
-    loom_on(&subject, "blocks and pages", &race, 2).assert_passed(&subject.paths);
+    loom_on(&subject, "blocks and chunks", &race, 2).assert_passed(&subject.paths);
 }
 
 #[test]

@@ -88,9 +88,9 @@ fn a_set_never_comes_between_two_adds_of_one_batch() {
 }
 
 #[test]
-fn two_folds_count_each_add_once() {
+fn two_merges_count_each_add_once() {
     let straggle = [Ops(0, 2), Until(0, "read the epoch")];
-    trap("X,x,x", (&straggle, 1, &[Finish(0)]), &["folded a copy twice"]);
+    trap("X,x,x", (&straggle, 1, &[Finish(0)]), &["merged a copy twice"]);
 }
 
 /// The contract's weak spot is real: a scan can show the adds after one set and before the other.

@@ -30,7 +30,7 @@ fn a_stale_change_never_counts_in_the_next_life() {
 #[test]
 fn a_life_begins_with_its_batch() {
     trap("cb", (&[], 0, &[Finish(1)]), &["undid a batch"]);
-    trap("cb", (&[Until(0, "read the epoch")], 1, &[Finish(0)]), &["folded a copy twice"]);
+    trap("cb", (&[Until(0, "read the epoch")], 1, &[Finish(0)]), &["merged a copy twice"]);
 }
 
 #[test]

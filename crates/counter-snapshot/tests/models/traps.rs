@@ -136,7 +136,7 @@ fn a_missed_straggler_is_found_by_the_next_scan() {
     let race = race.after(WRITER, &[batch(&[1], 1)]);
     let scripts = (0..STEPS)
         .map(|steps| vec![STRAGGLE, Ops(SCANNER, 1), Steps(WRITER, steps), Finish(SCANNER)]);
-    sweep(&subject, "a straggler under old marks", &race, scripts);
+    sweep(&subject, "a straggler under old signposts", &race, scripts);
 }
 
 #[test]
@@ -144,10 +144,10 @@ fn marks_rise_before_the_commit() {
     let subject = adapter::spread();
     let race = race(&subject, 3, &[&[batch(&[0, 1, 2], 2)]], 1);
     let race = race.after(WRITER, &[batch(&[0, 1, 2], 1)]).after(SCANNER, &[Scan]);
-    sweep(&subject, "marks", &race, frozen_writer()).assert_passed(&["turned"]);
+    sweep(&subject, "signposts", &race, frozen_writer()).assert_passed(&["turned"]);
 }
 
-/// The totals cannot take a maximum back, so a block is folded only if `done` has not moved.
+/// The totals cannot take a maximum back, so a block is merged only if `done` has not moved.
 #[test]
 fn a_misread_maximum_never_reaches_the_totals() {
     let subject = adapter::batches();
