@@ -48,7 +48,7 @@ pub(crate) mod gauge {
 
 /// What the slots of a block hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Shape {
+pub(crate) struct Shape {
     pub(crate) is_gauge: bool,
     /// Of the word `VALUE`.
     pub(crate) kind: Kind,

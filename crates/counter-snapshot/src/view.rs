@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::cells::{Cell, Counter};
+use crate::cells::{Cell, Counter, Sealed};
 use crate::id::CellId;
 use crate::number::Number;
 use crate::read::totals::Totals;

@@ -115,7 +115,7 @@ impl Buckets {
     }
 }
 
-impl Sealed for Buckets {
+impl Sealed<BucketTotals> for Buckets {
     #[inline]
     fn first(&self) -> CellId {
         self.id
@@ -125,10 +125,6 @@ impl Sealed for Buckets {
         let (slot, parts) = (self.id.index() - VALUE, Shape::buckets(self.len()).parts as usize);
         slot..slot + parts * COUNTS + self.len()
     }
-}
-
-impl Cell for Buckets {
-    type Value = BucketTotals;
 
     fn read(self, total: impl Fn(usize) -> u64) -> BucketTotals {
         let mut totals = BucketTotals { counts: vec![0; self.len()], sum: 0.0 };
@@ -143,4 +139,8 @@ impl Cell for Buckets {
         }
         totals
     }
+}
+
+impl Cell for Buckets {
+    type Value = BucketTotals;
 }

@@ -1,4 +1,8 @@
 //! What all cells have in common.
+//!
+//! A bound on a public trait brings the methods of its supertraits with it, even where those cannot
+//! be named. So the supertraits here are private, and not merely unexported.
+#![expect(private_bounds, reason = "only this crate may call their methods")]
 
 use std::ops::Range;
 
@@ -8,28 +12,27 @@ use crate::slot::{LIFE, Shape, VALUE};
 /// What can be read: a [`Counter`](crate::Counter), a [`Gauge`](crate::Gauge),
 /// [`Buckets`](crate::Buckets), a [`Maximum`](crate::Maximum) or a [`Minimum`](crate::Minimum).
 /// It is sealed.
-pub trait Cell: Sealed + Copy {
+pub trait Cell: Sealed<<Self as Cell>::Value> + Copy {
     /// What reading it gives.
     type Value;
-
-    /// `total` gives the total of the word at an index.
-    #[doc(hidden)]
-    fn read(self, total: impl Fn(usize) -> u64) -> Self::Value;
 }
 
-pub trait Sealed {
+pub(crate) trait Sealed<Value> {
     /// Its id.
     fn first(&self) -> CellId;
 
     /// The words that its value depends on.
     fn words(&self) -> Range<usize>;
+
+    /// Its value, where `total` gives the total of the word at an index.
+    fn read(self, total: impl Fn(usize) -> u64) -> Value;
 }
 
 /// What [`Snapshot::owned`](crate::Snapshot::owned) can make: a [`Counter`](crate::Counter) or a
 /// [`Gauge`](crate::Gauge). It is sealed.
 pub trait Ownable: Cell + InSlot {}
 
-pub trait InSlot {
+pub(crate) trait InSlot {
     fn shape() -> Shape;
 
     fn in_slot(id: CellId) -> Self;
@@ -46,3 +49,26 @@ pub(super) fn is_current(cell: CellId, total: impl Fn(usize) -> u64) -> bool {
 pub(super) fn value(cell: CellId, total: impl Fn(usize) -> u64) -> u64 {
     if is_current(cell, &total) { total(cell.index()) } else { 0 }
 }
+
+/// A bound gives the public methods, and none of the private ones.
+///
+/// ```
+/// fn name<C: counter_snapshot::Ownable>(cell: C) -> C { cell.clone() }
+/// ```
+/// ```compile_fail,E0624
+/// fn first<C: counter_snapshot::Cell>(cell: C) { cell.first(); }
+/// ```
+/// ```compile_fail,E0624
+/// fn words<C: counter_snapshot::Cell>(cell: C) { cell.words(); }
+/// ```
+/// ```compile_fail,E0624
+/// fn read<C: counter_snapshot::Cell>(cell: C) { cell.read(|_| 0); }
+/// ```
+/// ```compile_fail,E0624
+/// fn shape<C: counter_snapshot::Ownable>() { C::shape(); }
+/// ```
+/// ```compile_fail,E0624
+/// fn forge<C: counter_snapshot::Ownable>(id: counter_snapshot::CellId) { C::in_slot(id); }
+/// ```
+#[cfg(doctest)]
+struct Misuse;

@@ -37,7 +37,7 @@ impl<T: Number> Counter<T> {
     }
 }
 
-impl<T> Sealed for Counter<T> {
+impl<T: Number> Sealed<T> for Counter<T> {
     #[inline]
     fn first(&self) -> CellId {
         self.id
@@ -47,15 +47,15 @@ impl<T> Sealed for Counter<T> {
         let value = self.id.index();
         if self.id.life() == 0 { value..value + 1 } else { value - VALUE..value + 1 }
     }
-}
-
-impl<T: Number> Cell for Counter<T> {
-    type Value = T;
 
     #[inline]
     fn read(self, total: impl Fn(usize) -> u64) -> T {
         cast(value(self.id, total))
     }
+}
+
+impl<T: Number> Cell for Counter<T> {
+    type Value = T;
 }
 
 impl<T: Number> Ownable for Counter<T> {}

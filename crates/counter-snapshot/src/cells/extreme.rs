@@ -42,7 +42,7 @@ macro_rules! extreme {
             }
         }
 
-        impl<T> Sealed for $name<T> {
+        impl<T: Number> Sealed<Option<T>> for $name<T> {
             #[inline]
             fn first(&self) -> CellId {
                 self.id
@@ -51,16 +51,16 @@ macro_rules! extreme {
             fn words(&self) -> Range<usize> {
                 self.id.index()..self.id.index() + EXTREME_WORDS
             }
-        }
-
-        impl<T: Number> Cell for $name<T> {
-            type Value = Option<T>;
 
             #[inline]
             fn read(self, total: impl Fn(usize) -> u64) -> Option<T> {
                 let rank = total(self.id.index());
                 (rank != 0 || total(self.id.index() + 1) != 0).then(|| T::from_rank($order(rank)))
             }
+        }
+
+        impl<T: Number> Cell for $name<T> {
+            type Value = Option<T>;
         }
     };
 }

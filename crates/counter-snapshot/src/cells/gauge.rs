@@ -57,7 +57,7 @@ impl<T: Number> Gauge<T> {
     }
 }
 
-impl<T> Sealed for Gauge<T> {
+impl<T: Number> Sealed<T> for Gauge<T> {
     #[inline]
     fn first(&self) -> CellId {
         self.id
@@ -67,15 +67,15 @@ impl<T> Sealed for Gauge<T> {
         let slot = self.id.index() - VALUE;
         slot..slot + gauge::SCRATCH
     }
-}
-
-impl<T: Number> Cell for Gauge<T> {
-    type Value = T;
 
     #[inline]
     fn read(self, total: impl Fn(usize) -> u64) -> T {
         cast(value(self.id, total))
     }
+}
+
+impl<T: Number> Cell for Gauge<T> {
+    type Value = T;
 }
 
 impl<T: Number> Ownable for Gauge<T> {}

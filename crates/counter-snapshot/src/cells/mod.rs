@@ -7,8 +7,8 @@ mod extreme;
 mod gauge;
 
 pub use buckets::{BucketTotals, Buckets};
-pub(crate) use cell::InSlot;
 pub use cell::{Cell, Ownable};
+pub(crate) use cell::{InSlot, Sealed};
 pub use counter::{Counter, Counters};
 pub(crate) use extreme::EXTREME_WORDS;
 pub use extreme::{Maximum, Minimum};

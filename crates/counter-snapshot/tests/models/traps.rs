@@ -127,7 +127,7 @@ fn a_second_pass_cuts_at_the_turn() {
     sweep(&subject, "the writer runs on", &race, overtaken_scan(&[STRAGGLE]));
 }
 
-/// Its cell is already marked, so it raises no mark. The next scan must look under the old ones,
+/// Its word was saved already, so it raises no signpost. The next scan must look under the old ones,
 /// even if the writer has turned meanwhile.
 #[test]
 fn a_missed_straggler_is_found_by_the_next_scan() {
