@@ -1,10 +1,10 @@
 //! The scanner, shared between threads.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use prims::slots::Lease;
-use prims::sync::mark;
+use prims::sync::{Mutex, mark};
 
 use crate::cells::Cell;
 use crate::id::BLOCK;
@@ -20,7 +20,8 @@ const PEEKS: usize = 2;
 /// Clones refer to the same scanner, which is given back when the last of them is dropped.
 ///
 /// Readers take turns under a lock, so they are not wait-free: one that stalls holds up the others.
-/// It never holds up a writer, and none of the caller's code runs under the lock.
+/// It never holds up a writer, and none of the caller's code runs under the lock. A `fork` waits
+/// until the lock is free, so its child can read too.
 #[derive(Clone)]
 pub struct Readers {
     object: Arc<Object>,
@@ -53,7 +54,7 @@ impl Readers {
     #[doc(alias = "load")]
     pub fn get<C: Cell>(&self, cell: C) -> C::Value {
         cell.first().check(self.object.shared.id);
-        let (words, Desk { ledger, found }) = (cell.words(), &mut *self.desk());
+        let (words, Desk { ledger, found }) = (cell.words(), &mut *self.desk.lock());
         if (0..PEEKS).any(|_| peek(&self.object.shared, &ledger.totals, &words, found).is_some()) {
             let first = words.start - words.start % BLOCK;
             return cell.read(|index| found.as_flattened()[index - first]);
@@ -70,13 +71,9 @@ impl Readers {
     #[must_use]
     #[doc(alias = "snapshot", alias = "scan")]
     pub fn moment(&self) -> Moment {
-        let ledger = &mut self.desk().ledger;
+        let ledger = &mut self.desk.lock().ledger;
         ledger.scan(&self.object.shared);
         Moment::new(self.object.shared.id, &ledger.totals)
-    }
-
-    fn desk(&self) -> MutexGuard<'_, Desk> {
-        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

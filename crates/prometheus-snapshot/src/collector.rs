@@ -3,10 +3,11 @@
 use std::fmt;
 use std::hash::Hash;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
 use counter_snapshot::Snapshot;
 use prims::bytemuck::TransparentWrapper;
+use prims::sync::{Global, Mutex, OnceLock};
 use prometheus_client::collector::Collector;
 use prometheus_client::encoding::{DescriptorEncoder, EncodeLabelSet};
 use prometheus_client::metrics::MetricType;
@@ -102,8 +103,8 @@ impl Metrics {
     #[inline]
     #[must_use]
     pub fn global() -> &'static Self {
-        static GLOBAL: LazyLock<Metrics> = LazyLock::new(|| Metrics::over(Store::global().clone()));
-        &GLOBAL
+        static GLOBAL: Global<Metrics> = Global::new();
+        GLOBAL.get_or_init(|| Self::over(Store::global().clone()))
     }
 
     fn over(store: Store) -> Self {
@@ -265,7 +266,7 @@ impl Metrics {
         make: impl FnOnce(&Store) -> Result<T, Error>,
     ) -> Result<Arc<T>, Error> {
         let Shared { store, names, entries } = &*self.shared;
-        let mut names = names.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut names = names.lock();
         names.check_free(name, kind)?;
         let source = Arc::new(make(store)?);
         names.take(name, kind);
@@ -275,7 +276,9 @@ impl Metrics {
 }
 
 fn given(help: &str) -> Help {
-    Arc::new(help.to_owned().into())
+    let given = Help::default();
+    given.get_or_init(|| help.to_owned());
+    given
 }
 
 impl Collector for Metrics {

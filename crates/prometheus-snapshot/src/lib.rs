@@ -96,10 +96,21 @@
 //! loader's lock. The allocator may take a lock of its own. So do not update a metric from a signal
 //! handler or from a global allocator.
 //!
-//! The child of a `fork` hangs in any call that needs a lock which another thread held at the time of
-//! the fork. [`encode`] and [`at_one_moment`] hold none once they have taken their moment, so a fork
-//! in mid-page is safe. A page made without them takes the readers' lock for each series, so use them
-//! in a program that forks.
+//! ## Forking
+//!
+//! The child of a `fork` can scrape, read, update, make and drop metrics, whatever the parent's other
+//! threads were doing. It starts with the values of the time of the fork, less any unfinished batch.
+//! To that end a `fork` waits until no other thread holds one of this crate's locks, which takes as
+//! long as a few scans. The first use of a lock registers handlers for that with `pthread_atfork`.
+//!
+//! - **prometheus-client's `Family` has a lock of its own, which a `fork` does not wait for.** If
+//!   another thread was adding or removing a series, the child hangs in that family. If one was looking
+//!   up or encoding a series, the child hangs when it adds or removes one. Our [`Family`] is safe.
+//! - Register fork handlers of your own after you make your first metric, so that they run before ours.
+//!   Otherwise, if one waits for a thread that is using metrics, the fork stalls for five seconds.
+//! - A `fork` waits for five seconds at most. It does not wait at all if its own thread holds one of
+//!   the locks, as in a signal handler or a label set's `Hash`, and neither do `_Fork` and a raw `clone`.
+//!   The child may then hang in a call that needs a lock.
 //!
 //! ## Reading a metric
 //!

@@ -1,9 +1,8 @@
 //! A list that only grows, and whose readers never wait.
 
-use std::sync::OnceLock;
 use std::sync::atomic::Ordering::SeqCst;
 
-use prims::sync::{Ordered, Table};
+use prims::sync::{OnceLock, Ordered, Table};
 
 /// Items stay where they are. One thread at a time may push, under a lock of the caller's.
 pub(crate) struct List<T> {
@@ -42,7 +41,9 @@ impl<T: Send + Sync> List<T> {
     /// Adds an item, and returns its index.
     pub(crate) fn push(&self, item: T) -> usize {
         let index = self.len();
-        assert!(self.items.get_or_default(index).set(item).is_ok(), "pushes take turns");
+        let place = self.items.get_or_default(index);
+        assert!(place.get().is_none(), "pushes take turns");
+        place.get_or_init(|| item);
         self.len.store(index as u64 + 1, SeqCst);
         index
     }

@@ -11,6 +11,8 @@
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::sync::atomic::Ordering::SeqCst;
 
+use foldhash::SharedSeed;
+use foldhash::fast::FoldHasher;
 use prims::sync::Ordered;
 
 use crate::list::List;
@@ -19,12 +21,6 @@ use crate::list::List;
 const FAST_PROBES: usize = 16;
 
 const FIRST_SLOTS: usize = 8;
-
-#[cfg(not(snapshot_model))]
-type FastState = foldhash::fast::RandomState;
-/// A model's executions must be alike.
-#[cfg(snapshot_model)]
-type FastState = foldhash::fast::FixedState;
 
 /// What a map can hash. Keys that are equal must have the same fast hash.
 pub(crate) trait MapKey {
@@ -47,7 +43,9 @@ impl<K: Hash + ?Sized> MapKey for K {
 
 /// One thread at a time may insert, under a lock of the caller's.
 pub(crate) struct Map<K, V> {
-    fast: FastState,
+    /// Not those that foldhash keeps for the process, which are easier to guess, and are made under
+    /// a lock that a `fork` could leave held.
+    fast: (u64, SharedSeed),
     strong: RandomState,
     /// In the order of their insertion.
     entries: List<(K, V)>,
@@ -79,7 +77,10 @@ impl Slot {
 
 impl<K: Send + Sync, V: Send + Sync> Map<K, V> {
     pub(crate) fn new() -> Self {
-        let (fast, strong) = Default::default();
+        let strong = RandomState::new();
+        // A model's executions must be alike.
+        let seed = |n: u64| if cfg!(snapshot_model) { n } else { strong.hash_one(n) };
+        let fast = (seed(1), SharedSeed::from_u64(seed(2)));
         Self { fast, strong, entries: List::new(), indexes: List::new() }
     }
 
@@ -180,7 +181,7 @@ impl<K: Send + Sync, V: Send + Sync> Map<K, V> {
     #[inline]
     #[expect(clippy::cast_possible_truncation, reason = "32 bits are enough")]
     fn fast_hash(&self, key: &(impl MapKey + ?Sized)) -> u32 {
-        let mut state = self.fast.build_hasher();
+        let mut state = FoldHasher::with_seed(self.fast.0, &self.fast.1);
         key.hash_fast(&mut state);
         state.finish() as u32
     }

@@ -6,21 +6,34 @@
 use std::cell::RefCell;
 use std::fmt;
 use std::mem::ManuallyDrop;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use counter_snapshot::{Moment, Readers, Snapshot};
+use prims::sync::Global;
 use prometheus_client::encoding::text;
 use prometheus_client::registry::Registry;
 
 type Moments = Vec<(Store, Moment)>;
 
-thread_local! {
-    /// Inside [`at_one_moment`], the moment of each store that has been read.
-    ///
-    /// No code of the user's runs while it is borrowed. It is `None` whenever the thread can end, so
-    /// it needs no destructor, and works inside those of other thread-locals.
-    static SCRAPE: RefCell<ManuallyDrop<Option<Moments>>> =
-        const { RefCell::new(ManuallyDrop::new(None)) };
+/// Lends `work` the moment of each store that this thread's scrape has read, or `None` outside
+/// [`at_one_moment`]. No code of the user's may run meanwhile.
+fn with_scrape<R>(work: impl FnOnce(&mut Option<Moments>) -> R) -> R {
+    thread_local! {
+        /// It is `None` whenever the thread can end, so it needs no destructor, and works inside
+        /// those of other thread-locals.
+        static SCRAPE: RefCell<ManuallyDrop<Option<Moments>>> =
+            const { RefCell::new(ManuallyDrop::new(None)) };
+    }
+
+    #[cfg(snapshot_model)]
+    {
+        // Model threads share one real thread, so each needs a copy.
+        static NAME: u8 = 0;
+        if let Some(copy) = prims::sync::model::copy_of(&NAME, true, RefCell::default) {
+            return work(&mut copy.borrow_mut());
+        }
+    }
+    SCRAPE.with_borrow_mut(|scrape| work(scrape))
 }
 
 /// Where the cells of one [`Metrics`](crate::Metrics) live.
@@ -35,8 +48,8 @@ impl Store {
     }
 
     pub(crate) fn global() -> &'static Self {
-        static GLOBAL: LazyLock<Store> = LazyLock::new(Store::new);
-        &GLOBAL
+        static GLOBAL: Global<Store> = Global::new();
+        GLOBAL.get_or_init(Self::new)
     }
 
     pub(crate) fn snapshot(&self) -> &Snapshot {
@@ -49,7 +62,7 @@ impl Store {
 
     /// Reads this store's moment in the thread's scrape, if there is a scrape.
     pub(crate) fn in_scrape<T>(&self, read: impl FnOnce(&Moment) -> T) -> Option<T> {
-        SCRAPE.with_borrow_mut(|scrape| {
+        with_scrape(|scrape| {
             let moments = scrape.as_mut()?;
             let found = moments.iter().position(|(store, _)| Arc::ptr_eq(&store.0, &self.0));
             let position = found.unwrap_or_else(|| {
@@ -124,19 +137,20 @@ struct Scrape;
 impl Scrape {
     /// Returns `None` if the thread has a scrape already.
     fn begin() -> Option<Self> {
-        if SCRAPE.with_borrow(|scrape| scrape.is_some()) {
+        if with_scrape(|scrape| scrape.is_some()) {
             return None;
         }
         // Not at the first read. By then the registry may have skipped an empty family, which a
         // batch in the moment has filled since.
         let global = Store::global();
-        SCRAPE.set(ManuallyDrop::new(Some(vec![(global.clone(), global.readers().moment())])));
+        let moments = vec![(global.clone(), global.readers().moment())];
+        with_scrape(|scrape| *scrape = Some(moments));
         Some(Self)
     }
 }
 
 impl Drop for Scrape {
     fn drop(&mut self) {
-        drop(SCRAPE.with_borrow_mut(|scrape| scrape.take()));
+        drop(with_scrape(Option::take));
     }
 }

@@ -10,10 +10,9 @@
 
 use std::fmt;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use counter_snapshot::Moment;
-use prims::sync::Ordered;
+use prims::sync::{Mutex, OnceLock, Ordered};
 use prometheus_client::encoding::MetricEncoder;
 
 use crate::error::Error;
@@ -34,7 +33,7 @@ pub(crate) struct SeriesMap<K, M> {
     keys: Map<K, usize>,
     /// What scrapes read.
     series: Map<Labels, M>,
-    /// Held to insert in either map.
+    /// Held to insert in either map. A key's `Hash` or `Eq` can only panic while both are whole.
     growing: Mutex<()>,
     overflow: Spill<M>,
     invalid: Spill<M>,
@@ -98,7 +97,7 @@ impl<K: MapKey + PartialEq + Send + Sync, M: Clone + Send + Sync> SeriesMap<K, M
             }
         }
 
-        let _growing = self.lock();
+        let _growing = self.growing.lock();
         if let Some(metric) = self.get(&key) {
             return Ok(metric);
         }
@@ -122,7 +121,7 @@ impl<K: MapKey + PartialEq + Send + Sync, M: Clone + Send + Sync> SeriesMap<K, M
         let Self { series, overflow, invalid, .. } = self;
         let spill = if matches!(error, Error::InvalidLabel { .. }) { invalid } else { overflow };
         series.at(*spill.position.get_or_init(|| {
-            let _growing = self.lock();
+            let _growing = self.growing.lock();
             let labels = Labels::all(series.iter().next().map(|(first, _)| first), spill.value);
             // A caller may have used these very labels, and then that series is the one.
             match series.find(&labels) {
@@ -141,11 +140,6 @@ impl<K: MapKey + PartialEq + Send + Sync, M: Clone + Send + Sync> SeriesMap<K, M
     /// kept beside each series' first.
     fn has_room_for_spelling(&self) -> bool {
         self.keys.len().saturating_sub(self.made.load(SeqCst) as usize) < self.limit()
-    }
-
-    fn lock(&self) -> MutexGuard<'_, ()> {
-        // A key's `Hash` or `Eq` can only panic while both maps are whole.
-        self.growing.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use prims::limits::{self, MAX_CELLS};
-use prims::sync::{Ordered, Table};
+use prims::sync::{Mutex, Ordered, Table};
 use prims::{CachePadded, Error};
 
 use crate::id::{BLOCK, CHUNK_WORDS, CellId};
@@ -93,7 +92,7 @@ impl Catalog {
 
     /// Makes a cell of `object` in a free slot, or else in a new block.
     pub(crate) fn take_slot(&self, object: u64, shape: Shape) -> Result<CellId, Error> {
-        let reused = self.free().get_mut(&shape).and_then(Vec::pop);
+        let reused = self.free.lock().get_mut(&shape).and_then(Vec::pop);
         reused.map_or_else(|| self.add_slots(object, shape), Ok)
     }
 
@@ -106,19 +105,15 @@ impl Catalog {
         }
         let cell = |slot| CellId::new(object, first + slot + VALUE, 1);
         let others = shape.slots().rev().filter(|&slot| slot > 0);
-        self.free().entry(shape).or_default().extend(others.map(cell));
+        self.free.lock().entry(shape).or_default().extend(others.map(cell));
         Ok(cell(0))
     }
 
     /// Frees the slot of a cell that `take_slot` made. No copy is touched.
     pub(crate) fn free_slot(&self, cell: CellId) {
         if let (Some(next), Some(shape)) = (cell.successor(), self.shape(cell.block())) {
-            self.free().entry(shape).or_default().push(next);
+            self.free.lock().entry(shape).or_default().push(next);
         }
-    }
-
-    fn free(&self) -> MutexGuard<'_, BTreeMap<Shape, Vec<CellId>>> {
-        self.free.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// `None` for a block without slots. The answer is final once one of its cells has been made.

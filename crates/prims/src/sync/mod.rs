@@ -7,6 +7,8 @@
 
 mod arch;
 mod atomics;
+mod fork;
+mod locks;
 mod once;
 mod ordered;
 mod step;
@@ -16,6 +18,7 @@ pub(crate) mod upkeep;
 pub(crate) use arch::WideLoads;
 pub use arch::prefetch_for_write;
 pub(crate) use atomics::{Atomic64, Atomic128, detect_features};
+pub use locks::{Global, Mutex, MutexGuard, OnceLock};
 pub use once::{OnceBox, Table};
 pub use ordered::{Ordered, Unshared};
 #[cfg(snapshot_model)]

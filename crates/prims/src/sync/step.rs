@@ -99,6 +99,17 @@ pub mod model {
             std::mem::forget(free);
         }
 
+        /// This execution's copy of the variable at `address`, or the running thread's if it is
+        /// `per_thread`. `fresh` makes one. It is `None` if the checker runs no executions.
+        fn copy_of(
+            &self,
+            _address: usize,
+            _per_thread: bool,
+            _fresh: &dyn Fn() -> Rc<dyn Any>,
+        ) -> Option<&'static dyn Any> {
+            None
+        }
+
         /// `Some` if its tickets stand in only for crossbeam-epoch, and the rest of the reclaimer
         /// runs under its scheduler.
         fn simulation(&self) -> Option<&'static dyn Simulation> {
@@ -113,15 +124,6 @@ pub mod model {
 
         /// Called as the registry's lock is taken and let go. No other thread may run in between.
         fn set_locked(&self, locked: bool);
-
-        /// This execution's copy of the variable at `address`, or the running thread's if it is
-        /// `per_thread`. `fresh` makes one.
-        fn copy_of(
-            &self,
-            address: usize,
-            per_thread: bool,
-            fresh: &dyn Fn() -> Rc<dyn Any>,
-        ) -> &'static dyn Any;
     }
 
     thread_local! {
@@ -136,13 +138,25 @@ pub mod model {
         checker()?.simulation()
     }
 
+    /// What stands in for the `static` `variable` in this execution, or in its running thread if it
+    /// is `per_thread`. `fresh` makes it, and must take no step. It is `None` outside an execution,
+    /// and must not be kept past the end of one.
+    pub fn copy_of<S, T: 'static>(
+        variable: &S,
+        per_thread: bool,
+        fresh: fn() -> T,
+    ) -> Option<&'static T> {
+        let address = std::ptr::from_ref(variable).addr();
+        checker()?.copy_of(address, per_thread, &|| Rc::new(fresh()))?.downcast_ref()
+    }
+
     /// Sets or removes this OS thread's checker.
     ///
     /// # Safety
     ///
     /// A checker that hands out tickets must run a `free` only after every pin that was open when
     /// it was retired has ended, and the registers used under it must stay on this OS thread. A
-    /// simulation's copies must last until it is removed, and its objects must not outlast it.
+    /// checker's copies must last until it is removed, and no reference to one may outlast it.
     pub unsafe fn install(checker: Option<&'static dyn Checker>) {
         CHECKER.set(checker);
     }

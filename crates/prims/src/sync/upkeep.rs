@@ -158,7 +158,5 @@ impl<T> PerThread<T> {
 
 #[cfg(snapshot_model)]
 fn copy_of<S, T: 'static>(variable: &S, per_thread: bool, fresh: fn() -> T) -> Option<&'static T> {
-    let address = std::ptr::from_ref(variable).addr();
-    let copy = model::simulation()?.copy_of(address, per_thread, &|| std::rc::Rc::new(fresh()));
-    Some(copy.downcast_ref().expect("a variable has one type"))
+    model::simulation().and_then(|_| model::copy_of(variable, per_thread, fresh))
 }

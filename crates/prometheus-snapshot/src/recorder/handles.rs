@@ -4,15 +4,15 @@
 //! for its count as they do for a plain atomic counter. So a series has several.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
 use counter_snapshot::Moment;
 use metrics::{CounterFn, GaugeFn, HistogramFn};
-use prims::sync::{Ordered, Table};
+use prims::sync::{OnceLock, Ordered, Table};
 use prometheus_client::encoding::MetricEncoder;
 use prometheus_client::metrics::{MetricType, TypedMetric};
 
-use crate::counter::Counter;
+use super::raisable::Raisable;
 use crate::error::Error;
 use crate::gauge::Gauge;
 use crate::histogram::Histogram;
@@ -70,23 +70,13 @@ impl<M: Metric> Metric for Series<M> {
     }
 }
 
-impl CounterFn for Handle<Counter> {
+impl CounterFn for Handle<Raisable> {
     fn increment(&self, amount: u64) {
-        self.0.inc_by(amount);
+        self.0.counter.inc_by(amount);
     }
 
-    /// Raises the total to at least `least`. An increment that races it counts before, or on top.
     fn absolute(&self, least: u64) {
-        // Two calls must not both add the same difference. One lock serves all series, since the
-        // reads of a recorder take turns anyway, and a program seldom has two.
-        static RAISING: Mutex<()> = Mutex::new(());
-
-        let _raising = RAISING.lock().unwrap_or_else(PoisonError::into_inner);
-        // Not the moment of this thread's scrape, which may lack an earlier call.
-        let total = self.0.current();
-        if total < least {
-            self.0.inc_by(least - total);
-        }
+        self.0.raise(least);
     }
 }
 

@@ -5,19 +5,22 @@
 
 mod handles;
 mod key;
+mod raisable;
 
 use std::collections::HashMap;
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use metrics::{Key, KeyName, Metadata, SharedString, Unit};
+use prims::sync::{Mutex, MutexGuard};
 use prometheus_client::collector::Collector;
 use prometheus_client::encoding::DescriptorEncoder;
 use prometheus_client::metrics::MetricType;
 
 use self::handles::{Handle, Series};
 use self::key::{SeriesKey, family_name, sample_name};
+use self::raisable::Raisable;
 use crate::bounds::Bounds;
 use crate::collector::{Help, Metrics};
 use crate::counter::Counter;
@@ -95,8 +98,9 @@ use crate::source::Metric;
 ///
 /// Updates are wait-free, as those of the [crate's own metrics](crate#guarantees) are, and so is
 /// the macros' look-up of a series that the thread has used before. A counter's `absolute` is the
-/// exception: it reads the total, and waits for other readers and other calls of `absolute`.
-/// Describing a metric takes a lock, and so does the first use of a name or a series.
+/// exception: it reads the total, and waits for other readers and for other calls of `absolute` on
+/// the same series. Describing a metric takes a lock, and so does the first use of a name or a
+/// series.
 ///
 /// The facade counts references to each handle. So that threads do not share that count, a series
 /// has up to 31 handles of 128 bytes, which threads take in turn.
@@ -105,7 +109,7 @@ pub struct Recorder(Arc<Shared>);
 
 struct Shared {
     metrics: Metrics,
-    counters: ByName<Counter>,
+    counters: ByName<Raisable>,
     gauges: ByName<Gauge<f64>>,
     histograms: ByName<Histogram>,
     refused: Family<[(&'static str, String); 2], Gauge>,
@@ -235,7 +239,7 @@ impl Recorder {
     }
 
     fn settings(&self) -> MutexGuard<'_, Settings> {
-        self.0.settings.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.settings.lock()
     }
 }
 
@@ -271,7 +275,8 @@ impl metrics::Recorder for Recorder {
     }
 
     fn register_counter(&self, key: &Key, _: &Metadata<'_>) -> metrics::Counter {
-        let handle = self.handle(&self.0.counters, key, |store, _| Counter::permanent(store));
+        let handle = self
+            .handle(&self.0.counters, key, |store, _| Counter::permanent(store).map(Raisable::new));
         handle.map_or_else(metrics::Counter::noop, Into::into)
     }
 

@@ -18,7 +18,7 @@ use prims::sync::model::{self, Checker, Simulation};
 
 use super::memory::Memory;
 use super::reclaimer::Reclaimer;
-use super::world::World;
+use super::world::{Copies, World};
 use crate::alloc::poison;
 use crate::history::{Cost, Event, History};
 use crate::op::Op;
@@ -93,6 +93,7 @@ struct State {
     reclaimer: Reclaimer,
     /// `None` unless the real reclaimer runs.
     world: Option<World>,
+    copies: Copies,
     /// The handles of the threads that have finished.
     finished: Vec<(usize, Process)>,
 }
@@ -228,6 +229,17 @@ impl Checker for Recorder {
         STATE.with_borrow_mut(|state| state.reclaimer.retire(free));
     }
 
+    fn copy_of(
+        &self,
+        address: usize,
+        per_thread: bool,
+        fresh: &dyn Fn() -> Rc<dyn Any>,
+    ) -> Option<&'static dyn Any> {
+        let thread = current_thread().filter(|_| per_thread);
+        // SAFETY: a copy is used only during a call, and the state outlasts the execution's calls.
+        Some(STATE.with_borrow_mut(|state| unsafe { state.copies.get(address, thread, fresh) }))
+    }
+
     fn simulation(&self) -> Option<&'static dyn Simulation> {
         STATE.with_borrow(|state| state.world.is_some()).then_some(&Self)
     }
@@ -244,17 +256,6 @@ impl Simulation for Recorder {
 
     fn set_locked(&self, locked: bool) {
         with_world(|world| world.locked = locked);
-    }
-
-    fn copy_of(
-        &self,
-        address: usize,
-        per_thread: bool,
-        fresh: &dyn Fn() -> Rc<dyn Any>,
-    ) -> &'static dyn Any {
-        let thread = current_thread().filter(|_| per_thread);
-        // SAFETY: `prims` uses a copy only during a call, and the world outlasts the execution's.
-        with_world(|world| unsafe { world.copy_of(address, thread, fresh) })
     }
 }
 

@@ -1,7 +1,7 @@
-//! What the real reclaimer needs to run under the scheduler.
+//! What code with global state needs to run under the scheduler.
 //!
-//! Its statics belong to one execution, and its thread-locals to one model thread. Whatever memory it
-//! has touched is poisoned when it is freed.
+//! Its statics belong to one execution, and its thread-locals to one model thread. Whatever memory the
+//! real reclaimer has touched is poisoned when it is freed.
 #![expect(unsafe_code, reason = "lends out its copies, and frees what was poisoned")]
 
 use std::any::Any;
@@ -11,9 +11,28 @@ use std::{alloc, ptr};
 
 use crate::alloc::poison;
 
+/// By the variable's address and, for a thread-local, its thread.
+#[derive(Default)]
+pub(super) struct Copies(BTreeMap<(usize, Option<usize>), Rc<dyn Any>>);
+
+impl Copies {
+    /// # Safety
+    ///
+    /// The result must not be used after this is dropped.
+    pub(super) unsafe fn get(
+        &mut self,
+        address: usize,
+        thread: Option<usize>,
+        fresh: &dyn Fn() -> Rc<dyn Any>,
+    ) -> &'static dyn Any {
+        let copy = self.0.entry((address, thread)).or_insert_with(fresh);
+        // SAFETY: no copy is removed before all are.
+        unsafe { &*ptr::from_ref(&**copy) }
+    }
+}
+
+/// The surroundings of the real reclaimer.
 pub(super) struct World {
-    /// By the variable's address and, for a thread-local, its thread.
-    copies: BTreeMap<(usize, Option<usize>), Rc<dyn Any>>,
     /// Whether the running thread holds the registry's lock.
     pub(super) locked: bool,
 }
@@ -21,21 +40,7 @@ pub(super) struct World {
 impl World {
     pub(super) fn new() -> Self {
         poison::begin();
-        Self { copies: BTreeMap::new(), locked: false }
-    }
-
-    /// # Safety
-    ///
-    /// The result must not be used after this world is dropped.
-    pub(super) unsafe fn copy_of(
-        &mut self,
-        address: usize,
-        thread: Option<usize>,
-        fresh: &dyn Fn() -> Rc<dyn Any>,
-    ) -> &'static dyn Any {
-        let copy = self.copies.entry((address, thread)).or_insert_with(fresh);
-        // SAFETY: no copy is removed before the world is dropped.
-        unsafe { &*ptr::from_ref(&**copy) }
+        Self { locked: false }
     }
 }
 
