@@ -1,5 +1,4 @@
 //! Each way of making metrics, as a snapshot with a cell for each writer. A scan is a scrape.
-#![expect(dead_code, reason = "neither test target uses every subject")]
 
 mod drop_in;
 mod named;
@@ -23,6 +22,30 @@ trait Array: Send + Sync + 'static {
     fn store(&self, index: usize, value: i64, distance: i64);
 
     fn page(&self) -> String;
+}
+
+/// Every cell has been stored to, so that the next stores make no lasting series.
+///
+/// It is for the stalls, which pick their step from a first store and need the second to be about as
+/// long.
+struct Warm<A>(A);
+
+impl<A: Array> Array for Warm<A> {
+    const ECHOES: bool = A::ECHOES;
+
+    fn new(len: usize) -> Self {
+        let array = A::new(len);
+        (0..len).for_each(|index| array.store(index, 0, 0));
+        Self(array)
+    }
+
+    fn store(&self, index: usize, value: i64, distance: i64) {
+        self.0.store(index, value, distance);
+    }
+
+    fn page(&self) -> String {
+        self.0.page()
+    }
 }
 
 fn scan<A: Array>(array: &A) -> Vec<u64> {
@@ -79,17 +102,35 @@ fn subject<A: Array>(name: &'static str) -> Subject {
 }
 
 pub fn named() -> Subject {
-    subject::<named::Named<false>>("Metrics")
+    subject::<named::Named>("Metrics")
 }
 
-/// For the stalls, which pick their step from a first store and need the second to be about as long.
 pub fn named_and_warm() -> Subject {
-    subject::<named::Named<true>>("Metrics")
+    subject::<Warm<named::Named>>("Metrics")
 }
 
-/// Only for real threads, since the global set outlives a model's executions.
+/// A store makes up to two cells and frees two, and its batch has four changes. A scrape may read the
+/// blocks of those cells too, and one with no moment may scan for each of its two series.
+fn drop_in_bound(shape: Shape, op: &Op) -> u64 {
+    2 * bound(shape, op)
+}
+
+fn in_global_set<A: Array>(name: &'static str) -> Subject {
+    Subject { bound: Arc::new(drop_in_bound), effort: 10, ..subject::<A>(name) }
+}
+
 pub fn drop_in() -> Subject {
-    subject::<drop_in::DropIn>("Metrics::global")
+    in_global_set::<drop_in::DropIn<true>>("Metrics::global")
+}
+
+pub fn drop_in_and_warm() -> Subject {
+    in_global_set::<Warm<drop_in::DropIn<true>>>("Metrics::global")
+}
+
+/// Such a page is only right series by series, so it has one cell.
+pub fn drop_in_with_no_moment() -> Subject {
+    let subject = in_global_set::<drop_in::DropIn<false>>("Metrics::global, no moment");
+    Subject { max_writers: 1, ..subject }
 }
 
 pub fn recorded() -> Subject {

@@ -15,14 +15,13 @@ struct Cell {
     family: Family<[(&'static str, u8); 1], Gauge>,
 }
 
-/// If `WARM`, every cell has been stored to, so no later store makes a series.
-pub struct Named<const WARM: bool> {
+pub struct Named {
     metrics: Metrics,
     registry: Registry,
     cells: Vec<Cell>,
 }
 
-impl<const WARM: bool> super::Array for Named<WARM> {
+impl super::Array for Named {
     const ECHOES: bool = true;
 
     fn new(len: usize) -> Self {
@@ -32,11 +31,7 @@ impl<const WARM: bool> super::Array for Named<WARM> {
             gauge: metrics.gauge(&format!("cell{index}"), "").unwrap(),
             family: metrics.gauge_family(&format!("echo{index}"), "").unwrap(),
         };
-        let array = Self { cells: (0..len).map(cell).collect(), metrics, registry };
-        if WARM {
-            (0..len).for_each(|index| array.store(index, 0, 0));
-        }
-        array
+        Self { cells: (0..len).map(cell).collect(), metrics, registry }
     }
 
     fn store(&self, index: usize, value: i64, distance: i64) {

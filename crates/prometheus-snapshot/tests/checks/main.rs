@@ -1,5 +1,6 @@
 //! The checks that run on real threads. Pages are read by a parser that we did not write.
 
+#[expect(dead_code, reason = "only the models stall")]
 #[path = "../adapter/mod.rs"]
 mod adapter;
 mod families;
@@ -24,8 +25,11 @@ use crate::page::Page;
 
 testkit::suite!(checks, named, adapter::named(),
     sequential histories invariants churn runtimes memory);
+// Its `memory` is among the models, where no other test uses the global set.
 testkit::suite!(checks, drop_in, adapter::drop_in(),
     sequential histories invariants churn runtimes);
+testkit::suite!(checks, drop_in_with_no_moment, adapter::drop_in_with_no_moment(),
+    sequential histories invariants);
 testkit::suite!(checks, recorded, adapter::recorded(),
     sequential histories invariants churn runtimes memory);
 

@@ -3,13 +3,14 @@
 
 #[path = "../adapter/mod.rs"]
 mod adapter;
+mod drop_in;
 
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
 use prometheus_client::registry::Registry;
-use prometheus_snapshot::{Counter, Gauge, Metrics, Recorder, encode};
+use prometheus_snapshot::{Counter, Metrics, Recorder};
 use testkit::{Op, Scenario, model};
 
 testkit::suite!(model, named, adapter::named(), shuttle frozen flat_out);
@@ -124,29 +125,22 @@ fn two_calls_of_absolute_raise_a_counter_once() {
     }
 }
 
-/// A page is made at each step of making a series in their `Family` and applying its first batch.
+/// A call is stalled at its commit, under its own lock and no other.
 #[test]
-fn a_page_has_a_new_series_of_their_family_with_its_first_batch() {
-    let is_shown_after = |&step: &u64| {
-        let family = prometheus_client::metrics::family::Family::<_, Counter>::default();
-        let (level, mut registry) = (<Gauge>::default(), Registry::default());
-        registry.register("x", "", family.clone());
-        registry.register("level", "", level.clone());
-        let write = || {
-            let series = family.get_or_create_owned(&[("n", 0)]);
-            Metrics::global().apply(&[series.adding(1), level.setting(1)]);
-            // The rounds differ in their steps, so these make sure that there are enough.
-            (0..100).for_each(|_| level.set(1));
-        };
-        let ((), page) = race(step, write, move || {
-            let mut page = String::new();
-            encode(&mut page, &registry).unwrap();
-            page
+fn absolute_waits_for_no_other_series() {
+    let recorder = Recorder::new([]).unwrap();
+    let series = |n| metrics::with_local_recorder(&recorder, || metrics::counter!("x", "n" => n));
+    let (stalled, other) = (series("1"), series("2"));
+    stalled.absolute(1);
+    let commit = steps(|| stalled.absolute(2)).end - 1;
+    let meanwhile = move || {
+        let (done, wait) = mpsc::channel();
+        thread::spawn(move || {
+            other.absolute(1);
+            done.send(()).unwrap();
         });
-        let [series, level] = ["} 1\n", "level 1\n"].map(|sample| page.contains(sample));
-        assert_eq!(series, level, "after {step} steps:\n{page}");
-        level
+        // The timeout only turns a deadlock into a failure.
+        wait.recv_timeout(Duration::from_secs(30)).expect("the other call returns");
     };
-    // On a loaded machine an early page may come late, so the search does not stop at the first.
-    assert_eq!((0..500).filter(is_shown_after).take(20).count(), 20);
+    model::interrupt(commit, meanwhile, || stalled.absolute(3));
 }
