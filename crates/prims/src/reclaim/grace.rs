@@ -61,7 +61,9 @@ fn tick_under(guard: &Pin) {
 }
 
 fn end(period: u64) {
-    PERIODS.over.fetch_max(period, SeqCst);
+    // Not `fetch_max`. `ThreadSanitizer` cannot see that instruction, and would miss that this orders
+    // the readers before the drops. Each retry means that another of the pending periods has ended.
+    let _ = PERIODS.over.fetch_update(SeqCst, SeqCst, |over| (over < period).then_some(period));
     pin::note_progress();
 }
 
