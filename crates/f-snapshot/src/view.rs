@@ -72,7 +72,7 @@ impl<T: Clone> View<T> {
         T: Send + Sync + 'static,
     {
         let guard = Guard::new(garbage);
-        let entries = cells.iter().map(|cell| cell.peek(&guard));
+        let entries = Register::peek_each(cells, &guard);
         if !mem::needs_drop::<T>() {
             return self.update(entries.map(Peek::<Arc<_>>::record));
         }

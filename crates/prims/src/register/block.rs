@@ -42,7 +42,9 @@ pub fn copy_blocks<T: Word>(
     }
     let rest = cells[done * BLOCK..].chunks(BLOCK).zip(view[done * BLOCK..].chunks_mut(BLOCK));
     for (block, (cells, view)) in (done..).zip(rest) {
-        cells.iter().zip(&mut *view).for_each(|(cell, seen)| cell.peek(guard).copy_to(seen, guard));
+        for (value, seen) in Register::peek_each(cells, guard).zip(&mut *view) {
+            value.copy_to(seen, guard);
+        }
         copied(block, view);
     }
 }

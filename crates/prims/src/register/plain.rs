@@ -24,7 +24,8 @@ pub struct Register<T: Word> {
 /// A compare-and-swap that failed. Its caller drops the operands once the guard has ended.
 #[derive(Debug)]
 pub struct Refused<T> {
-    operands: (T, NoAbort<T>),
+    new: T,
+    current: NoAbort<T>,
     found: NoAbort<T>,
 }
 
@@ -33,7 +34,8 @@ impl<T> Refused<T> {
     #[inline]
     pub fn into_found(self) -> T {
         // First, since Rust leaks a return value if a local's destructor then panics.
-        drop(self.operands);
+        drop(self.new);
+        drop(self.current.into_inner());
         self.found.into_inner()
     }
 }
@@ -52,6 +54,20 @@ impl<T: Word> Register<T> {
         // SAFETY: the register's count goes only when it is dropped, which the borrow prevents,
         // or after a retirement that follows this load, which the pin holds back.
         unsafe { Peek::new(self.bits.load()) }
+    }
+
+    /// Peeks at each of `registers` in turn, at one step for each. It pins once, ahead of the loop.
+    #[inline]
+    pub fn peek_each<'a>(
+        registers: &'a [Self],
+        guard: &'a Guard,
+    ) -> impl Iterator<Item = Peek<'a, T>> {
+        guard.protect::<T>();
+        registers.iter().map(move |register| {
+            register.owner.check(guard);
+            // SAFETY: as in `peek`.
+            unsafe { Peek::new(register.bits.load()) }
+        })
     }
 
     /// Reads the value.
@@ -110,7 +126,8 @@ impl<T: Word> Register<T> {
         match self.exchange(current.word_bits(), new, guard) {
             Ok(()) => Ok(current),
             Err((found, new)) => Err(Refused {
-                operands: (new, NoAbort::new(current)),
+                new,
+                current: NoAbort::new(current),
                 found: NoAbort::new(found.get()),
             }),
         }

@@ -54,6 +54,7 @@ impl Holds {
     }
 
     /// The row for the next scan: the one freed last, which is the likeliest to be in the cache.
+    #[inline]
     pub fn choose(&self) -> usize {
         *self.counts.free.last().expect("there is one more row than there are holds")
     }
@@ -66,7 +67,7 @@ impl Holds {
         for (writer, seen) in (first..).zip(self.seen[first..].iter_mut().take(self.pace)) {
             self.counts.shift(seen, announcements.announced(writer));
         }
-        self.turn = (self.turn + 1) % self.chosen.len();
+        self.turn = if self.turn + 1 == self.chosen.len() { 0 } else { self.turn + 1 };
     }
 }
 
@@ -74,10 +75,12 @@ impl Counts {
     /// Moves a hold from the row in `holder` to `row`.
     #[inline]
     fn shift(&mut self, holder: &mut usize, row: usize) {
-        let old = std::mem::replace(holder, row);
-        if old == row {
-            return;
+        if *holder != row {
+            self.hand_over(std::mem::replace(holder, row), row);
         }
+    }
+
+    fn hand_over(&mut self, old: usize, row: usize) {
         // An announcement never goes back to `NO_ROW`, but a late one can name a free row.
         if self.holds[row] == 0 {
             let place = self.places[row];
