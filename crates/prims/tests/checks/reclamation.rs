@@ -1,8 +1,8 @@
 //! When replaced values are dropped.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU8};
 use std::thread;
 
 use prims::register::Register;
@@ -56,6 +56,60 @@ fn a_peeked_value_outlives_its_replacement() {
     drop(guard);
     reclaim();
     assert_eq!(values.live(), 1);
+}
+
+/// One thread reads a value, a second ends its period, and a third drops it. Their turns order no
+/// memory, so under `ThreadSanitizer` this shows that the reclaimer orders the read before the drop.
+#[test]
+fn a_read_is_ordered_before_the_drop_by_way_of_another_thread() {
+    let (_alone, turn) = (exclusive(), AtomicU8::new(0));
+    let (object, other) = (Object::new(Arc::new(7)), Object::new(Arc::new(())));
+    let pass_to = |next: u8| turn.store(next, Relaxed);
+    let wait_for = |own: u8| {
+        while turn.load(Relaxed) < own {
+            thread::yield_now();
+        }
+    };
+    let close_period = || {
+        let guard = other.guard();
+        other.cell.store_under(Arc::new(()), &guard);
+        guard.note_large();
+    };
+    let read = || {
+        // A thread's first pin also moves the collector on.
+        drop(other.cell.load());
+        let guard = object.guard();
+        let peeked = object.cell.peek(&guard).record();
+        pass_to(1);
+        wait_for(3);
+        let value = *peeked;
+        drop(guard);
+        pass_to(4);
+        wait_for(6);
+        value
+    };
+    let end_period = || {
+        wait_for(2);
+        // So many that the later calls close no more, and only end what is pending.
+        (0..8).for_each(|_| close_period());
+        pass_to(3);
+        wait_for(4);
+        close_period();
+        pass_to(5);
+        wait_for(6);
+    };
+    // Nothing that earlier tests left in the collector may be ahead of this test's period.
+    reclaim();
+    thread::scope(|scope| {
+        let (reader, _) = (scope.spawn(read), scope.spawn(end_period));
+        wait_for(1);
+        object.store(Arc::new(8));
+        pass_to(2);
+        wait_for(5);
+        object.store(Arc::new(9));
+        pass_to(6);
+        assert_eq!(reader.join().unwrap(), 7);
+    });
 }
 
 #[test]
