@@ -92,6 +92,27 @@ fn a_scan_borrows_no_pair_from_before_its_call() {
     }
 }
 
+/// With four handles the offers are read after every fourth failure. Two writers can spoil four attempts
+/// with one new offer each, but not eight, so a third look is the last. The stale offer is there for both.
+#[test]
+fn a_scan_can_need_a_third_look_at_the_offers() {
+    let (subject, began) = (crate::cramped_array(), "began an attempt");
+    let writers = [&[Scan][..], &ascent(Left), &ascent(Right)];
+    let scenario = Scenario::new(&subject, 2, &writers, &[&[Scan]]);
+    let attempt = Go::Until(3, "scanned the window");
+    let fail = |spoilers: [Go; 4]| spoilers.map(|spoiler| [attempt, spoiler]).concat();
+    let [one, two] = [1, 2].map(|writer| Go::Ops(writer, 1));
+    let script = |stall| {
+        let first = [&[Go::Steps(0, stall), one][..], &fail([one, two, one, two])].concat();
+        let late = [Go::Until(3, "noted the offers"), Go::Finish(0)];
+        let second = fail([one, two, Go::Until(1, began), Go::Until(2, began)]);
+        let third = fail([Go::Ops(1, 2), Go::Ops(2, 2), one, two]);
+        [&first[..], &late, &second, &third, &[Go::Finish(3)]].concat()
+    };
+    let tally = model::sweep(&subject, "three looks", &scenario, (0..50).map(script));
+    tally.assert_repeated("an attempt failed", 12);
+}
+
 /// Without line 5 neither update reaches the window, and a stalled scan can find the second alone.
 #[test]
 fn an_update_ends_with_a_scan() {

@@ -45,10 +45,12 @@ testkit::suite!(model, read_write_few, few_programs(adapter::read_write::<Tracke
 testkit::suite!(model, cramped_few, few_programs(cramped::<Tracked>()), frozen);
 
 testkit::suite!(model, word_register, blocks::word_register(), shuttle frozen flat_out);
-testkit::suite!(model, bounded_register, blocks::bounded_register(), shuttle frozen flat_out);
-testkit::suite!(model, unbounded_register, blocks::unbounded_register(), shuttle sleepers frozen flat_out);
-testkit::suite!(model, checked_register, blocks::checked_register(), shuttle sleepers);
-testkit::suite!(model, bounded_array, blocks::bounded_array(), shuttle sleepers frozen flat_out);
+testkit::suite!(model, bounded_register, blocks::bounded_register(), shuttle frozen second_preemption flat_out);
+testkit::suite!(model, unbounded_register, blocks::unbounded_register(),
+    shuttle sleepers frozen second_preemption flat_out);
+testkit::suite!(model, checked_register, blocks::checked_register(), shuttle sleepers second_preemption);
+testkit::suite!(model, bounded_array, blocks::bounded_array(),
+    shuttle sleepers frozen second_preemption flat_out);
 testkit::suite!(model, unbounded_array, blocks::unbounded_array(), shuttle sleepers flat_out);
 testkit::suite!(model, unbounded_array_few, few_programs(blocks::unbounded_array()), frozen);
 testkit::suite!(model, cramped_array, cramped_array(), shuttle sleepers frozen flat_out);

@@ -35,7 +35,7 @@ pub use execution::current_thread;
 pub use exhaustive::{loom, loom_on, try_loom, try_weak, weak_on};
 pub use failure::Failure;
 pub use go::Go;
-pub use pairs::{frozen_pairs, try_frozen_pairs};
+pub use pairs::{frozen_pairs, second_preemption, try_frozen_pairs};
 pub use progress::{flat_out, frozen, frozen_on, try_flat_out, try_frozen};
 pub use random::{Strategy, shuttle, shuttle_on, try_shuttle};
 pub use report::report;

@@ -30,6 +30,13 @@ pub fn frozen_pairs(subject: &Subject, steps: usize) -> Tally {
     report(subject, "frozen: two at once", "3-4", format!("seed {}", seed()), result)
 }
 
+/// Runs [`frozen_pairs`] for long enough that the seed no longer matters. It is for the small objects
+/// that others are built from, whose rarest known fault shows about once in 150,000 steps.
+pub fn second_preemption(subject: &Subject) {
+    let result = try_frozen_pairs(subject, subject.scale(5_000_000));
+    report(subject, "frozen: two at once, at length", "3-4", format!("seed {}", seed()), result);
+}
+
 /// As [`frozen_pairs`], for about `steps` steps.
 ///
 /// # Errors
