@@ -68,7 +68,7 @@ pub fn collect(
     let result = run(cargo.args(["--test", "models", "--no-fail-fast", "--"]));
 
     let report = workspace.shell.read_file(&report)?;
-    ensure!(result.is_err() || !report.is_empty(), "no model matches the filter");
+    ensure!(result.is_err() || !report.is_empty(), "no test that matches the filter ran a model");
     let lines = report.lines().filter_map(|line| line.strip_prefix(table)?.strip_prefix('\t'));
     let mut rows: Rows = lines.map(|line| line.split('\t').map(str::to_owned).collect()).collect();
     rows.sort_by(|a, b| a[..3].cmp(&b[..3]));
