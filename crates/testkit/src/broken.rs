@@ -1,10 +1,12 @@
 //! Two wrong snapshots, with which the kit shows that its checks can fail.
 
 use std::sync::Arc;
+use std::thread;
 
 use prims::register::Register;
 
 use crate::op::{Op, Ret};
+use crate::settings::slowdown;
 use crate::shape::Shape;
 use crate::subject::{Reads, Subject, Writes, handle, object};
 
@@ -42,11 +44,19 @@ struct Array {
     cells: Vec<Register<u64>>,
     begun: Register<u64>,
     ended: Register<u64>,
+    gives_way: bool,
 }
 
 impl Array {
     fn collect(&self) -> Ret {
-        Ret::View(self.cells.iter().map(Register::load).collect())
+        let load = |cell: &Register<u64>| {
+            // valgrind runs one thread at a time, and all but never stops one inside so short a loop.
+            if self.gives_way {
+                thread::yield_now();
+            }
+            cell.load()
+        };
+        Ret::View(self.cells.iter().map(load).collect())
     }
 }
 
@@ -55,7 +65,8 @@ fn subject(name: &str, run: fn(&Array, &Op) -> Ret) -> Subject {
     let bound = |shape: Shape, _: &Op| 10 * (shape.cells as u64 + 2);
     Subject::new(name, Writes::Store, Reads::Whole, bound, move |shape, _| {
         let cells = shape.initial().map(Register::new).collect();
-        let array = Arc::new(Array { cells, begun: Register::new(0), ended: Register::new(0) });
+        let (begun, ended) = (Register::new(0), Register::new(0));
+        let array = Arc::new(Array { cells, begun, ended, gives_way: slowdown() > 1 });
         Ok(object(move |_| {
             let array = Arc::clone(&array);
             Ok(handle(move |op| run(&array, op)))
