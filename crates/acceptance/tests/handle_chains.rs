@@ -1,43 +1,26 @@
 //! A handle may keep the last values that it saw. A chain through those must not deepen the stack.
 
 use std::any::Any;
-use std::cell::Cell;
 use std::sync::Arc;
 
 use prims::Error;
+use testkit::{ChainLink, stayed_shallow};
 
-type Link = Option<Arc<Node>>;
+type Link = Option<Arc<ChainLink<Handle>>>;
 type Handle = Box<dyn Any + Send + Sync>;
-
-struct Node(Option<Handle>);
-
-thread_local! {
-    /// How many nodes are being dropped, and the most that ever were.
-    static DEPTH: Cell<(u32, u32)> = const { Cell::new((0, 0)) };
-}
-
-impl Drop for Node {
-    fn drop(&mut self) {
-        let (now, most) = DEPTH.get();
-        DEPTH.set((now + 1, most.max(now + 1)));
-        self.0 = None;
-        DEPTH.set((now, DEPTH.get().1));
-    }
-}
 
 /// `see` makes an object of one link, lets a handle see it, replaces it, and returns the handle.
 #[track_caller]
 fn stays_shallow(see: impl Fn(Link) -> Result<Handle, Error>) {
-    let first = Arc::new(Node(None));
-    let link = |last, _| see(Some(last)).map(|handle| Arc::new(Node(Some(handle))));
+    let first = Arc::new(ChainLink(None));
+    let link = |last, _| see(Some(last)).map(|handle| Arc::new(ChainLink(Some(handle))));
     let last = match (0..200).try_fold(Arc::clone(&first), link) {
         Err(Error::NoWideCas) => return,
         last => last.unwrap(),
     };
     prims::reclaim();
     drop(last);
-    let (_, most) = DEPTH.take();
-    assert!(most <= 32, "{most} destructors were nested");
+    stayed_shallow().expect("too many destructors were nested");
     assert_eq!(Arc::strong_count(&first), 1);
 }
 

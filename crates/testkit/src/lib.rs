@@ -14,6 +14,7 @@ pub mod gauges;
 mod history;
 #[cfg(snapshot_model)]
 pub mod model;
+mod nesting;
 mod op;
 mod scenario;
 mod settings;
@@ -24,6 +25,7 @@ mod values;
 mod workload;
 
 pub use history::{Cost, Event, History};
+pub use nesting::{ChainLink, stayed_shallow};
 pub use op::{Op, Ret};
 pub use scenario::Scenario;
 pub use settings::{Rng, deep, exclusive, has_wide_cas, seed, slowdown};

@@ -1,6 +1,5 @@
 //! Who runs whose destructors.
 
-use std::cell::Cell;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, mpsc};
@@ -9,6 +8,7 @@ use std::thread;
 use prims::register::Register;
 use prims::{Garbage, Guard};
 
+use crate::nesting::{ChainLink, stayed_shallow};
 use crate::settings::exclusive;
 use crate::shape::Shape;
 use crate::subject::{Object, Process, Subject};
@@ -124,26 +124,10 @@ pub fn unpinned(subject: &Subject) {
 /// Makes a chain in which each object is owned by a value that the next has replaced. The stack
 /// must not grow with it as it is dropped, whether those values wait in lanes or are kept for scans.
 pub fn chains(subject: &Subject) {
-    struct Link(Option<Object>);
-
-    thread_local! {
-        /// How many links are being dropped, and the most that ever were.
-        static DEPTH: Cell<(u32, u32)> = const { Cell::new((0, 0)) };
-    }
-
-    impl Drop for Link {
-        fn drop(&mut self) {
-            let (now, most) = DEPTH.get();
-            DEPTH.set((now + 1, most.max(now + 1)));
-            self.0 = None;
-            DEPTH.set((now, DEPTH.get().1));
-        }
-    }
-
     let (_alone, shape) = (exclusive(), subject.shape(2, 2, 1));
     let extend = |last: Option<Object>, values: &Values| {
         let (object, mut processes) = subject.open(shape, values);
-        values.carry(Some(Box::new(Link(last))));
+        values.carry(Some(Box::new(ChainLink(last))));
         for number in [CARRIER, 1] {
             for op in subject.read_all(shape) {
                 processes[shape.writers].run(&op);
@@ -164,7 +148,8 @@ pub fn chains(subject: &Subject) {
             drop(values.carry(None));
             values.assert_all_dropped();
         }
-        let (_, most) = DEPTH.take();
-        assert!(most <= 32 || subject.drops_in_place, "{subject:?} nested {most} destructors");
+        if let Err(most) = stayed_shallow() {
+            assert!(subject.drops_in_place, "{subject:?} nested {most} destructors");
+        }
     }
 }
