@@ -20,13 +20,15 @@ const FILES: &[fn() -> Vec<Job>] = &[
     adaptive::jobs,
     buffered::jobs,
     counters::jobs,
-    families::jobs,
     fold::jobs,
     histograms::jobs,
     peek::jobs,
     preallocated::jobs,
     prometheus::jobs,
     recorder::jobs,
+    // Last, since they fill `Metrics::global()`. Later rows would get cells far into a large set,
+    // while the objects that they are compared with are new.
+    families::jobs,
 ];
 
 pub fn all() -> Vec<Job> {

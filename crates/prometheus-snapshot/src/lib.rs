@@ -127,6 +127,7 @@ mod collector;
 mod counter;
 mod error;
 mod family;
+mod fast_hash;
 mod gauge;
 mod histogram;
 mod labels;

@@ -11,10 +11,9 @@
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::sync::atomic::Ordering::SeqCst;
 
-use foldhash::SharedSeed;
-use foldhash::fast::FoldHasher;
 use prims::sync::Ordered;
 
+use crate::fast_hash::Seeds;
 use crate::list::List;
 
 /// Fewer than one key in a thousand needs more by chance.
@@ -43,9 +42,7 @@ impl<K: Hash + ?Sized> MapKey for K {
 
 /// One thread at a time may insert, under a lock of the caller's.
 pub(crate) struct Map<K, V> {
-    /// Not those that foldhash keeps for the process, which are easier to guess, and are made under
-    /// a lock that a `fork` could leave held.
-    fast: (u64, SharedSeed),
+    fast: Seeds,
     strong: RandomState,
     /// In the order of their insertion.
     entries: List<(K, V)>,
@@ -75,12 +72,22 @@ impl Slot {
     }
 }
 
+/// An entry with this hash, in the first three slots of its probe. Most keys lie there, but the
+/// processor cannot predict in which, so the choice is made with no branch.
+#[inline]
+fn likely_position(index: &[Ordered<u64>], hash: u32) -> Option<usize> {
+    // A slot that matches is left with no high half, and so is the least.
+    let slot = |distance| {
+        let at = (hash as usize).wrapping_add(distance) & (index.len() - 1);
+        index[at].load(SeqCst) ^ u64::from(hash) << 32
+    };
+    let least = Slot(slot(0).min(slot(1)).min(slot(3)));
+    least.position().filter(|_| least.hash() == 0)
+}
+
 impl<K: Send + Sync, V: Send + Sync> Map<K, V> {
     pub(crate) fn new() -> Self {
-        let strong = RandomState::new();
-        // A model's executions must be alike.
-        let seed = |n: u64| if cfg!(snapshot_model) { n } else { strong.hash_one(n) };
-        let fast = (seed(1), SharedSeed::from_u64(seed(2)));
+        let (fast, strong) = (Seeds::new(), RandomState::new());
         Self { fast, strong, entries: List::new(), indexes: List::new() }
     }
 
@@ -106,6 +113,25 @@ impl<K: Send + Sync, V: Send + Sync> Map<K, V> {
         K: PartialEq<Q>,
     {
         let (index, hash) = (self.indexes.last()?, self.fast_hash(wanted));
+        if let Some(position) = likely_position(index, hash) {
+            let (key, value) = self.entries.at(position);
+            if key == wanted {
+                return Some((position, value));
+            }
+        }
+        self.search(index, hash, wanted)
+    }
+
+    #[cold]
+    fn search<Q: MapKey + ?Sized>(
+        &self,
+        index: &[Ordered<u64>],
+        hash: u32,
+        wanted: &Q,
+    ) -> Option<(usize, &V)>
+    where
+        K: PartialEq<Q>,
+    {
         self.probe(
             index.len(),
             hash,
@@ -181,7 +207,7 @@ impl<K: Send + Sync, V: Send + Sync> Map<K, V> {
     #[inline]
     #[expect(clippy::cast_possible_truncation, reason = "32 bits are enough")]
     fn fast_hash(&self, key: &(impl MapKey + ?Sized)) -> u32 {
-        let mut state = FoldHasher::with_seed(self.fast.0, &self.fast.1);
+        let mut state = self.fast.hasher();
         key.hash_fast(&mut state);
         state.finish() as u32
     }

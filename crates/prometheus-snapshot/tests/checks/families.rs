@@ -121,7 +121,7 @@ struct Crafted {
 
 impl Hash for Crafted {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        if !std::any::type_name::<H>().starts_with("foldhash") {
+        if !std::any::type_name::<H>().contains("FastHasher") {
             self.n.hash(state);
         }
     }
