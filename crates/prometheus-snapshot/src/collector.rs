@@ -116,7 +116,9 @@ impl Metrics {
     /// Makes all the changes at one moment: a scrape shows all of them, or none. A metric may appear
     /// more than once.
     ///
-    /// It is wait-free, apart from the memory that it [may allocate](crate#guarantees).
+    /// It is wait-free, apart from the memory that it [may allocate](crate#guarantees). To change two
+    /// series of one of prometheus-client's families, take them with `get_or_create_owned`. The result
+    /// of its `get_or_create` holds the family's lock, so a second call can deadlock.
     ///
     /// # Panics
     ///

@@ -36,6 +36,9 @@
 //! # Ok::<(), std::fmt::Error>(())
 //! ```
 //!
+//! Take a batch's series with `get_or_create_owned`, as here. The result of `get_or_create` holds that
+//! family's lock, so **two of those from one family in one batch can deadlock**.
+//!
 //! For any other encoder, call it inside [`at_one_moment`]. A page made without either is still
 //! right series by series, but its series may be of different moments. The `server` example is a
 //! whole axum service.
@@ -52,6 +55,7 @@
 //! | An observation of NaN or infinity stays in a histogram's sum. | It is counted, and left out of the sum. |
 //! | A float counter or a sum that overflows reads `inf`. | It stops at the largest finite float. |
 //! | Floats are added in one sequence. | They are added for each thread, and then together, so the last digits may differ. |
+//! | A float gauge applies each amount to its value. | It sums the amounts since the last `set` apart from that value. So amounts of very different sizes may round otherwise, and sums that overflow both ways, in two threads or against an infinite value, give NaN until the next `set`. |
 //! | A histogram keeps bounds that repeat or are out of order. | It sorts them, and drops repeats. |
 //! | A collector can update or make a metric, and show it on the same page. | **The page is of a moment before that**, so it shows the old value. Such a collector should use `ConstGauge` or `ConstCounter`. |
 //! | Only memory limits the number of metrics, and a dropped one returns its memory. | Making one panics past [the limits](Metrics#limits), which are millions. A dropped one's memory is kept for the next. |
