@@ -71,6 +71,7 @@ impl<const MOMENT: bool> super::Array for DropIn<MOMENT> {
         let sums = rest("ones_sum ").map(|sum| sum.trim_end_matches(".0"));
         assert!(sums.eq(rest("ones_count ")), "a histogram's sum and count disagree:\n{page}");
         for (labels, shown) in rest("brief{").map(|line| line.split_once("\"} ").unwrap()) {
+            mark("showed a brief series");
             let is_own = shown == "0" || labels.rsplit('"').next() == Some(shown);
             assert!(is_own, "a series shows the value of another:\n{page}");
         }

@@ -120,7 +120,8 @@ fn in_global_set<A: Array>(name: &'static str) -> Subject {
 }
 
 pub fn drop_in() -> Subject {
-    in_global_set::<drop_in::DropIn<true>>("Metrics::global")
+    let subject = in_global_set::<drop_in::DropIn<true>>("Metrics::global");
+    Subject { paths: vec!["showed a brief series"], ..subject }
 }
 
 pub fn drop_in_and_warm() -> Subject {
@@ -130,7 +131,7 @@ pub fn drop_in_and_warm() -> Subject {
 /// Such a page is only right series by series, so it has one cell.
 pub fn drop_in_with_no_moment() -> Subject {
     let subject = in_global_set::<drop_in::DropIn<false>>("Metrics::global, no moment");
-    Subject { max_writers: 1, ..subject }
+    Subject { max_writers: 1, paths: vec!["scanned for one cell"], ..subject }
 }
 
 pub fn recorded() -> Subject {

@@ -69,14 +69,17 @@ fn a_batch_makes_a_series_between_the_moment_and_the_listing() {
     assert_eq!(shown(&subject, "a series is newer than the page", &scenario, &script, 1), [0, 1]);
 }
 
-/// The moment has the value of the series that had the cell before.
+/// The first series is gone by the listing, and a zero for the second would be a false reading.
 #[test]
 fn a_series_takes_the_cell_of_one_that_the_moment_has() {
     let subject = adapter::drop_in();
     let scenario = Scenario::new(&subject, 1, &[&[Store(0, 1), Store(0, 5)]], &[&[Scan]]);
     let applied = Until(0, "applied the batch");
     let script = [applied, Until(1, "came to the families"), applied, Finish(1)];
-    assert_eq!(shown(&subject, "a cell is reused in mid-page", &scenario, &script, 1), [1]);
+    let history = model::script(&subject, "a cell is reused in mid-page", &scenario, &script);
+    let scrape = scenario.raced(&history, 1).next().unwrap();
+    assert_eq!(scrape.ret, Ret::View(vec![1]));
+    assert!(!scrape.cost.marks.contains(&"showed a brief series"));
 }
 
 /// Neither scraper stops while it has the readers' lock.
