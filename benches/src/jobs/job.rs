@@ -62,7 +62,10 @@ pub fn per_call(time: Duration, mut operation: impl FnMut(usize)) -> Sample {
     let (began, mut turn, mut calls, mut times) = (Instant::now(), 0, 1, Vec::new());
     while times.is_empty() || began.elapsed() < time {
         let start = Instant::now();
-        (turn..turn + calls).for_each(&mut operation);
+        // Not `for_each`, which leaves a long operation out of line and a short one in.
+        for turn in turn..turn + calls {
+            operation(turn);
+        }
         let took = start.elapsed();
         turn += calls;
         if took < time / 32 {
