@@ -9,9 +9,9 @@ pub struct Change {
     pub(crate) cell: CellId,
     pub(crate) action: Action,
     pub(crate) kind: Kind,
-    /// From the cell's word to that of a bucket, in the same block. It is kept apart from `cell` so
-    /// that a batch can look for the block while the caller's search for the bucket still runs.
-    pub(crate) offset: u8,
+    /// It picks a bucket in the cell's block. It is kept apart from `cell` so that a batch can look
+    /// for the block while the caller's search for the bucket still runs.
+    pub(crate) offset: u32,
     /// The words of the cell's slot, if it has one.
     pub(crate) width: u8,
     pub(crate) operand: u64,
@@ -20,14 +20,21 @@ pub struct Change {
 /// Those for gauges come last, and share a bit that the others lack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
-    /// Combines the operand into the word at the offset.
+    /// Combines the operand into the word that lies `offset` past the cell's.
     Combine,
-    /// Adds the operand to a sum, and one to the bucket at the offset.
+    /// Adds the operand to a sum, and one to the count that lies `offset` past the first.
     Observe,
     /// Sets a gauge.
     Set,
     /// Adds to a gauge.
     Adjust,
+}
+
+impl Action {
+    #[inline(always)]
+    pub(crate) fn is_for_gauge(self) -> bool {
+        matches!(self, Self::Set | Self::Adjust)
+    }
 }
 
 impl Change {

@@ -21,6 +21,8 @@ pub struct Buckets {
     /// That of the sum in the first block.
     id: CellId,
     len: u32,
+    /// How many of the buckets lie in the first block.
+    in_first_block: u8,
     /// Of the slot in each block.
     width: u8,
 }
@@ -55,8 +57,8 @@ impl Buckets {
         if len > limit {
             return Err(Error::TooLarge { what: "the number of buckets", given: len, limit });
         }
-        let shape = Shape::buckets(len);
-        Ok(Self { id: take_slot(shape)?, len: len as u32, width: shape.width })
+        let (shape, in_first_block) = (Shape::buckets(len), len.min(COUNTS_PER_BLOCK) as u8);
+        Ok(Self { id: take_slot(shape)?, len: len as u32, in_first_block, width: shape.width })
     }
 
     /// The change that counts one value in the bucket at `index`, and adds it to the sum.
@@ -67,15 +69,15 @@ impl Buckets {
     #[inline]
     #[track_caller]
     pub fn observe(self, index: usize, value: f64) -> Change {
-        check_index(index, self.len());
         // A branch, so that the block does not depend on the index where there is only one.
-        let (cell, index) = if index < COUNTS_PER_BLOCK {
+        let (cell, index) = if index < self.in_first_block.into() {
             (self.id, index)
         } else {
             seldom();
+            check_index(index, self.len());
             (self.id.plus(index / COUNTS_PER_BLOCK * BLOCK), index % COUNTS_PER_BLOCK)
         };
-        let (offset, width) = ((COUNTS - VALUE + index) as u8, self.width);
+        let (offset, width) = (index as u32, self.width);
         let sum = Change::combining(cell, Kind::Float, value.to_bits());
         Change { action: Action::Observe, offset, width, ..sum }
     }
@@ -89,8 +91,10 @@ impl Buckets {
     #[inline]
     #[track_caller]
     pub fn observe_many(self, index: usize, count: u64, sum: f64) -> [Change; 2] {
-        let change = Change { action: Action::Combine, ..self.observe(index, sum) };
-        [Change { kind: Kind::Integer, operand: count, ..change }, Change { offset: 0, ..change }]
+        let observed = self.observe(index, sum);
+        let sum = Change { action: Action::Combine, offset: 0, ..observed };
+        let offset = (COUNTS - VALUE) as u32 + observed.offset;
+        [Change { kind: Kind::Integer, offset, operand: count, ..sum }, sum]
     }
 
     /// How many buckets there are.

@@ -99,6 +99,8 @@ pub(crate) struct Pen<'a> {
     pub(crate) position: Position,
     /// In a shard, the signposts of the block and of its chunk, which lead a scan here.
     pub(crate) signposts: Option<[&'a Ordered<u64>; 2]>,
+    /// Whether the batch may come to a word that it has written already.
+    pub(crate) may_repeat: bool,
 }
 
 impl Pen<'_> {
@@ -116,7 +118,7 @@ impl Pen<'_> {
                 chunk.store(batch, Relaxed);
             }
         }
-        if stamp <= self.position.done {
+        if !self.may_repeat || stamp <= self.position.done {
             // Whoever reads this for a later batch than they meant also sees that `done` moved.
             versions.before_batch.store(value, Release);
             // Whoever sees this stamp finds the old values that go with it.
@@ -125,10 +127,16 @@ impl Pen<'_> {
         self.publish(word, next(value));
     }
 
-    /// Writes a word of a slot. A scan takes its kind from the slot's shape, and not from its stamp.
+    /// The same for a word of a slot. A scan takes its kind from the slot's shape, and not from its stamp.
+    #[inline(always)]
+    pub(crate) fn update_in_slot(self, word: usize, next: impl FnOnce(u64) -> u64) {
+        self.update(word, Kind::Integer, next);
+    }
+
+    /// Writes a word of a slot.
     #[inline(always)]
     pub(crate) fn set(self, word: usize, value: u64) {
-        self.update(word, Kind::Integer, |_| value);
+        self.update_in_slot(word, |_| value);
     }
 
     /// Puts a word back as the batch found it.

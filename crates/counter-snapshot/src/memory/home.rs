@@ -118,7 +118,12 @@ impl SharedCopy {
 
     #[inline]
     pub(crate) fn pen(&self, epoch: u64) -> Pen<'_> {
-        Pen { copy: &self.copy, position: self.head.begin(epoch), signposts: None }
+        Pen {
+            copy: &self.copy,
+            position: self.head.begin(epoch),
+            signposts: None,
+            may_repeat: true,
+        }
     }
 
     /// For a batch that has committed. It does nothing if the batch has given the copy back already.

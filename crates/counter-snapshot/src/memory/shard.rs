@@ -19,6 +19,7 @@ use super::budget::Spare;
 use super::copy::{BlockCopy, Pen};
 use super::flag::Flag;
 use super::head::{Head, Position};
+use crate::hint::seldom;
 use crate::id::{CHUNK, CHUNK_WORDS};
 
 const SEGMENTS: usize = (MAX_CELLS / CHUNK_WORDS).ilog2() as usize + 1;
@@ -63,7 +64,7 @@ pub(crate) struct Place<'a> {
 impl<'a> Place<'a> {
     #[inline(always)]
     pub(crate) fn pen(self, position: Position) -> Pen<'a> {
-        Pen { copy: self.copy, position, signposts: Some(self.signposts) }
+        Pen { copy: self.copy, position, signposts: Some(self.signposts), may_repeat: true }
     }
 }
 
@@ -72,8 +73,13 @@ impl Shard {
     /// in any other.
     #[inline(always)]
     pub(crate) fn find(&self, block: usize) -> Option<Place<'_>> {
-        let (signpost, chunk) = self.chunk(block / CHUNK)?;
-        let entry = &chunk[block % CHUNK];
+        let (signpost, entry) = match self.first_chunk.below.get(block) {
+            Some(entry) => (&self.first_chunk.signpost, entry),
+            None => {
+                let (signpost, chunk) = self.chunk(block / CHUNK)?;
+                (signpost, &chunk[block % CHUNK])
+            }
+        };
         Some(Place { copy: entry.below.get()?, signposts: [&entry.signpost, signpost] })
     }
 
@@ -136,24 +142,32 @@ fn visit_raised<T: Default + Send + Sync>(
     floor: u64,
     mut visit: impl FnMut(usize, &T),
 ) {
-    let mut from = 0;
-    while let Some(at) = next_raised(entries, from, floor) {
-        if let Some(below) = entries[at].below.get() {
-            visit(at, below);
+    for (start, run) in (0..).step_by(CHUNK).zip(entries.chunks(CHUNK)) {
+        let mut rest = raised(run, floor);
+        while rest != 0 {
+            let at = rest.trailing_zeros() as usize;
+            rest &= rest - 1;
+            if let Some(below) = run[at].below.get() {
+                visit(start + at, below);
+            }
         }
-        from = at + 1;
     }
 }
 
-/// A scan of a few changes spends most of its time here, so the loop is kept apart and unrolled.
+/// A bit for each signpost of a run that is above `floor`. A scan of a few changes spends most of its
+/// time here, so the loop is kept apart.
 #[inline(never)]
-fn next_raised<T>(entries: &[Signposted<T>], mut from: usize, floor: u64) -> Option<usize> {
-    let search = |run: &[Signposted<T>]| run.iter().position(|entry| entry.is_above(floor));
-    while let Some(run) = entries[from..].first_chunk::<8>() {
-        if let Some(at) = search(run) {
-            return Some(from + at);
+fn raised<T>(run: &[Signposted<T>], floor: u64) -> u32 {
+    let bits = |run: &[Signposted<T>]| {
+        let mut bits = 0;
+        for (at, entry) in run.iter().enumerate() {
+            if entry.is_above(floor) {
+                seldom();
+                bits |= 1 << at;
+            }
         }
-        from += run.len();
-    }
-    Some(from + search(&entries[from..])?)
+        bits
+    };
+    // The first loop has a constant length, and so is unrolled.
+    if run.len() == CHUNK { bits(&run[..CHUNK]) } else { bits(run) }
 }

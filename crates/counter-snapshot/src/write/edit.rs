@@ -9,8 +9,8 @@ use crate::memory::copy::{BlockCopy, Pen};
 use crate::memory::head::Position;
 use crate::memory::shard::Shard;
 use crate::since::Since;
-use crate::slot::gauge::{CLOSED, FOLLOWS, SINCE, TICKET};
-use crate::slot::{LIFE, VALUE};
+use crate::slot::gauge::{CLOSED, FOLLOWS, SINCE, TICKET, WIDTH};
+use crate::slot::{COUNTS, LIFE, VALUE};
 use crate::wide::Wide;
 use crate::witness::{self, Event, address};
 
@@ -23,10 +23,12 @@ pub(super) struct Tickets {
     pub(super) follows: u64,
 }
 
-/// The first word of a change's slot, within its block.
+/// The first word of a change's slot, within its block. It rounds down to the least width that the
+/// slot can have, from which the compiler learns that the next words lie in the block too.
 #[inline(always)]
 pub(super) fn slot(change: &Change) -> usize {
-    change.word().wrapping_sub(VALUE)
+    let width = if change.action.is_for_gauge() { WIDTH.into() } else { VALUE + 1 };
+    change.word() & !(width - 1)
 }
 
 /// The words that a change can write, within its block.
@@ -83,17 +85,15 @@ pub(super) fn claim(pen: Pen<'_>, set: &Change, ticket: u64) {
 
 #[inline(always)]
 pub(super) fn write(pen: Pen<'_>, change: &Change, tickets: Tickets) {
-    let (word, operand) = (change.word(), change.operand);
+    let (slot, operand) = (slot(change), change.operand);
     match change.action {
         Action::Combine => combine(pen, change),
         Action::Observe => {
-            pen.update(word, Kind::Float, |sum| Kind::Float.combine(sum, operand));
-            pen.update(word + usize::from(change.offset), Kind::Integer, |n| n.wrapping_add(1));
+            pen.update_in_slot(slot + VALUE, |sum| Kind::Float.combine(sum, operand));
+            pen.update_in_slot(slot + COUNTS + change.offset as usize, |n| n.wrapping_add(1));
         }
-        Action::Set => pen.set(word, operand),
-        Action::Adjust
-            if tickets.own != 0 && pen.copy.get(slot(change) + TICKET) == tickets.own =>
-        {
+        Action::Set => pen.set(slot + VALUE, operand),
+        Action::Adjust if tickets.own != 0 && pen.copy.get(slot + TICKET) == tickets.own => {
             combine(pen, change);
         }
         Action::Adjust => adjust(pen, change, tickets.follows),
@@ -103,7 +103,7 @@ pub(super) fn write(pen: Pen<'_>, change: &Change, tickets: Tickets) {
 #[inline(always)]
 pub(super) fn combine(pen: Pen<'_>, change: &Change) {
     let Change { kind, offset, operand, .. } = *change;
-    let word = change.word() + usize::from(offset);
+    let word = change.word() + offset as usize;
     // The commonest kind gets code of its own, for when the kind is no constant.
     match kind {
         Kind::Integer => pen.update(word, Kind::Integer, |value| value.wrapping_add(operand)),
@@ -126,7 +126,7 @@ fn adjust(pen: Pen<'_>, change: &Change, follows: u64) {
             pen.set(slot + SINCE + 1, low);
         }
     } else {
-        pen.update(slot + SINCE, Kind::Integer, |since| since.wrapping_add(change.operand));
+        pen.update_in_slot(slot + SINCE, |since| since.wrapping_add(change.operand));
     }
 }
 
@@ -136,7 +136,7 @@ fn adjust(pen: Pen<'_>, change: &Change, follows: u64) {
 fn close(pen: Pen<'_>, slot: usize, kind: Kind, follows: u64) {
     mark("closed the adds");
     let since = pen.copy.get(slot + SINCE);
-    pen.update(slot + CLOSED, kind, |closed| kind.combine(closed, since));
+    pen.update_in_slot(slot + CLOSED, |closed| kind.combine(closed, since));
     pen.set(slot + SINCE, 0);
     if kind == Kind::Float {
         pen.set(slot + SINCE + 1, 0);

@@ -8,6 +8,7 @@ use super::edit::{self, Tickets};
 use crate::change::{Action, Change};
 use crate::hint::seldom;
 use crate::memory::catalog::Landmark;
+use crate::memory::copy::Pen;
 use crate::memory::shard::{Place, Shard};
 use crate::memory::shared::Shared;
 
@@ -59,7 +60,9 @@ pub(crate) fn try_apply(object: &Shared, shard: &Shard, changes: &[Change]) -> O
     });
     unrolled!(for (index, change) in changes {
         if let Some(Target { place, follows, .. }) = targets[index] {
-            let pen = edit::sign(place.pen(position), shard, position);
+            // Only a change to a gauge writes a word twice, or one that a claim has written.
+            let may_repeat = index > 0 || change.action.is_for_gauge();
+            let pen = edit::sign(Pen { may_repeat, ..place.pen(position) }, shard, position);
             edit::write(pen, change, Tickets { own, follows });
         }
     });
