@@ -2,7 +2,7 @@
 
 use testkit::Op::Scan;
 use testkit::model::Go::{self, Finish, Ops, Until};
-use testkit::model::loom_on;
+use testkit::model::{loom_on, weak_on};
 
 use crate::adapter;
 use crate::program::{program, stop_anywhere, warm};
@@ -51,4 +51,12 @@ fn every_interleaving() {
     for subject in [adapter::lives(), adapter::lives_in_homes()] {
         loom_on(&subject, "a reuse", &warm(program(&subject, "X/C,c", &[Scan]), 1), 1);
     }
+}
+
+/// The model cannot see the adapter pass a cell between threads, so only its maker uses a new one.
+#[test]
+fn orderings() {
+    let subject = adapter::lives();
+    weak_on(&subject, "a new block", &program(&subject, "x", &[Scan]), 2);
+    weak_on(&subject, "a stale set", &warm(program(&subject, "X/C,c,c", &[]), 1), 2);
 }
