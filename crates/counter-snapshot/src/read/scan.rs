@@ -89,6 +89,7 @@ impl Scan<'_> {
             if cut == last {
                 return;
             }
+            mark("began a first pass");
             shard.visit_changed(blocks, shard.floor.get(), |block, copy| {
                 self.read(block, copy, last, cut, Undo::Batch);
                 // After the words, whose loads acquire. If it has moved, they may be misread.

@@ -1,16 +1,13 @@
-//! The most steps of each call, added up from the parts that `docs/algorithms/counter-snapshot.md`
-//! lists. Each part is counted only where the object's layout and budget can need it.
+//! The most steps of each call: the formulas of `steps`, for a subject's layout and budget.
 
 use testkit::{Op, Shape};
 
 use super::layout::{Layout, Type};
+use super::steps::{Batch, Block, CHUNK, Edit, Scan, Source};
 use super::{Budget, Setup, Via};
 
-/// Writing one word.
-const WRITE: usize = 8;
-
-/// Starting a batch in a head.
-const BEGIN: usize = 5;
+/// The thread numbers that other tests of the same program may have in use.
+const OTHER_THREADS: usize = 16;
 
 pub fn bound(setup: Setup, shape: Shape, op: &Op) -> u64 {
     let object = Object::new(setup, shape);
@@ -19,7 +16,7 @@ pub fn bound(setup: Setup, shape: Shape, op: &Op) -> u64 {
         Op::Load(cell) => 2 * object.peek(setup.layout.type_of(cell)) + object.scan(),
         Op::Batch(ref changes) => object.batch(changes),
         Op::Store(cell, value) => object.batch(&[Op::FetchAdd(cell, value)]),
-        _ => object.batch(&[Op::FetchAdd(0, 0)]),
+        _ => panic!("{op:?} is not offered"),
     };
     steps as u64
 }
@@ -27,93 +24,102 @@ pub fn bound(setup: Setup, shape: Shape, op: &Op) -> u64 {
 struct Object {
     setup: Setup,
     cells: usize,
-    writers: usize,
-    words: usize,
-    /// The most blocks that have copies.
-    used_blocks: usize,
-    /// The steps of finding a copy in a shard.
-    find: usize,
-    has_homes: bool,
+    /// The blocks that can change.
+    used: Vec<Block>,
+    batch: Batch,
+    scan: Scan,
 }
 
 impl Object {
     fn new(setup: Setup, Shape { cells, writers, .. }: Shape) -> Self {
-        let layout = setup.layout;
-        let room = |cell| match layout.type_of(cell) {
-            of if of.blocks() > 0 => 16 * of.blocks(),
-            of => of.width() + layout.gap_before(cell),
+        let (blocks, used) = setup.layout.blocks(cells, writers);
+        let source = match setup.via {
+            Via::Writers | Via::LateWriters => Source::Writer,
+            Via::Anywhere | Via::Threads(Budget::Ample) => Source::Budget,
+            Via::Threads(Budget::Short) => Source::LastOfBudget,
+            Via::Threads(Budget::Spent) => Source::Homes,
         };
-        let words = match layout {
-            // Each writer may add its own, and all but one go unused.
-            Layout::Late | Layout::Lives => writers * (0..cells).map(room).sum::<usize>(),
-            Layout::Gauges => (0..cells).map(room).sum::<usize>().next_multiple_of(16),
-            _ => (0..cells).map(room).sum(),
-        };
-        let used_blocks = words.div_ceil(16).min(2 * cells);
-        let find = if words > 512 { 3 } else { 1 };
-        let has_homes = matches!(setup.via, Via::Threads(Budget::Spent | Budget::Short));
-        Self { setup, cells, writers, words, used_blocks, find, has_homes }
+        let find = if blocks > CHUNK { 3 } else { 1 };
+        let shard = if writers > 32 || setup.via == Via::Anywhere { 2 } else { 1 };
+        let batch = Batch { source, find, shard, writers, reuses: setup.layout == Layout::Lives };
+        let scan = Scan { blocks, shard, shape: 1 + usize::from(setup.layout.has_slots()) };
+        Self { setup, cells, used, batch, scan }
     }
 
-    /// The steps of finding a shard by its number.
-    fn shard(&self) -> usize {
-        if self.writers > 32 || self.setup.via == Via::Anywhere { 2 } else { 1 }
+    fn has_homes(&self) -> bool {
+        matches!(self.batch.source, Source::LastOfBudget | Source::Homes)
     }
 
     fn batch(&self, changes: &[Op]) -> usize {
-        let n = self.writers;
-        let taking_a_shard = match self.setup.via {
-            Via::Writers => 0,
-            Via::Threads(_) => n + 7,
-            Via::LateWriters | Via::Anywhere => 12 * n + 3,
+        let edits: Vec<_> = changes.iter().flat_map(|change| self.edits(change)).collect();
+        let as_writer = Batch { source: Source::Writer, ..self.batch }.steps(&edits);
+        let taking_a_writer = 7 * self.batch.writers;
+        let steps = match self.setup.via {
+            Via::Writers => as_writer,
+            Via::LateWriters => taking_a_writer + as_writer,
+            Via::Threads(_) => self.batch.steps(&edits).max(self.batch.first_steps(&edits)),
+            Via::Anywhere => self.batch.steps(&edits).max(taking_a_writer + as_writer + 1),
         };
-        // Adding a cell retries once for each that another writer adds.
-        let making =
-            if self.setup.layout.is_late() { (11 + n) * changes.len() + n * self.cells } else { 0 };
-        let taking_back = if self.has_homes { 1 + BEGIN + 2 } else { 0 };
-        let each: usize = changes.iter().map(|change| self.change(change)).sum();
-        self.shard() + 1 + BEGIN + 1 + taking_a_shard + making + taking_back + each
+        steps + self.making(changes.len())
     }
 
-    fn change(&self, change: &Op) -> usize {
-        let (Op::FetchAdd(cell, _) | Op::FetchMax(cell, _) | Op::Store(cell, _)) = *change else {
+    fn edits(&self, change: &Op) -> Vec<Edit> {
+        let (Op::FetchAdd(cell, amount) | Op::FetchMax(cell, amount) | Op::Store(cell, amount)) =
+            *change
+        else {
             panic!("{change:?} is no change")
         };
-        let (of, n, find) = (self.setup.layout.type_of(cell), self.writers, self.find);
-        let write = if of.blocks() == 0 { WRITE } else { 9 * of.width() + 16 };
-        // The short way looks for the copy, and the long way twice. Then it is allocated.
-        let mut steps = 4 * find + 1 + write;
-        if matches!(self.setup.via, Via::Threads(_) | Via::Anywhere) {
-            steps += find + 1;
+        let of = self.setup.layout.type_of(cell);
+        let (width, float) = (of.width(), of == Type::FloatGauge);
+        match of {
+            _ if matches!(change, Op::Store(..)) => vec![Edit::Set { float }],
+            _ if of.is_gauge() => vec![Edit::Add { float }],
+            Type::Buckets if amount == 1 => vec![Edit::InSlot { width, words: 2 }],
+            Type::Buckets => vec![Edit::InSlot { width, words: 1 }; 2],
+            Type::OwnedCounter => vec![Edit::InSlot { width, words: 1 }],
+            _ => vec![Edit::Plain],
         }
-        let held = if self.has_homes { 2 + 2 * n } else { 0 };
-        if self.has_homes {
-            let (take, give_back) = (4 + 3 * n, 4);
-            steps += find + 3 * held + take + BEGIN + give_back;
-        }
-        if of.is_gauge() {
-            steps += 2 * find + held + BEGIN + n + 5;
-        }
-        if of == Type::Buckets { 2 * steps } else { steps }
+    }
+
+    /// An allowance for the cells that the adapter makes and drops before it applies a batch.
+    fn making(&self, changes: usize) -> usize {
+        let each = match self.setup.layout {
+            Layout::Late => 2,
+            Layout::Lives => 11 + self.batch.writers,
+            _ => return 0,
+        };
+        // Adding a cell retries once for each that another writer adds.
+        each * changes + (self.batch.writers - 1) * self.cells
     }
 
     fn scan(&self) -> usize {
-        let (chunks, blocks) = (self.words.div_ceil(512), self.words.div_ceil(16));
-        let (used, n) = (self.used_blocks, self.writers);
-        let read = 3 * self.words.min(16 * used);
-        let pass = (3 * chunks).saturating_sub(2) + blocks + 2 * used + read;
-        let shard = self.shard() + 6 + 2 * pass;
-        // Threads' numbers are shared with the few other tests that use them.
-        let own_thread = if self.setup.via == Via::Anywhere { 2 * 16 + shard } else { 0 };
-        let homes = if self.has_homes { 2 * blocks + n * (used * (n + 11) + 4 * read) } else { 0 };
-        5 + 2 * used + n * shard + own_thread + homes
+        let Self { scan, used, batch: Batch { writers, .. }, .. } = self;
+        // A thread leaves a home for its shard only if it meets another there.
+        let is_alone_in_homes = self.batch.source == Source::Homes && *writers == 1;
+        let shard = |writer: usize| match (self.setup.layout, self.setup.via) {
+            // Each writer has one cell.
+            (Layout::Plain, Via::Writers) => {
+                let (block, chunk) = (writer / 16, writer / 16 / CHUNK);
+                scan.shard(chunk..chunk + 1, &[Block { written: 1, ..used[block] }])
+            }
+            _ if is_alone_in_homes => scan.shard(0..0, &[]),
+            _ => scan.shard(0..scan.blocks.div_ceil(CHUNK), used),
+        };
+        let own_thread =
+            if self.setup.via == Via::Anywhere { OTHER_THREADS * scan.shard + shard(0) } else { 0 };
+        let homes = if self.has_homes() { scan.homes(used, *writers) } else { 0 };
+        scan.start(used.len()) + (0..*writers).map(shard).sum::<usize>() + own_thread + homes
     }
 
     fn peek(&self, of: Type) -> usize {
-        let (n, blocks) = (self.writers, if of == Type::Maximum { 2 } else { of.blocks().max(1) });
-        let copies = if self.has_homes { 2 * n } else { n };
-        let walk = 3 + n * (self.shard() + self.find) + if self.has_homes { 2 + n } else { 0 };
-        let commits = 2 + n * (self.shard() + 1);
-        commits + blocks * (2 * walk + 2 + copies * (3 * of.width() + 1))
+        let words: &[usize] = match of {
+            Type::Buckets => &[16, 3],
+            // It may straddle two blocks.
+            Type::Maximum | Type::Minimum => &[1, 1],
+            _ if of.is_gauge() => &[7],
+            _ => &[of.width()],
+        };
+        let Batch { find, writers, .. } = self.batch;
+        self.scan.peek(words, find, writers, self.has_homes().then_some(writers))
     }
 }

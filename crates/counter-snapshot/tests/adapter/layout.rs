@@ -1,6 +1,10 @@
 //! Which cells an object has, and where they lie.
 
+use std::collections::BTreeMap;
+
 use testkit::Op;
+
+use super::steps::Block;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Type {
@@ -28,11 +32,14 @@ impl Type {
         }
     }
 
-    /// The blocks that making a cell can add, if it has a slot.
-    pub fn blocks(self) -> usize {
+    /// In a layout with slots: for each block that a cell can add, how many words get written there.
+    fn written(self) -> &'static [usize] {
         match self {
-            Self::Buckets => 2,
-            _ => usize::from(self.is_gauge() || self == Self::OwnedCounter),
+            Self::Gauge | Self::OwnedGauge => &[6],
+            Self::FloatGauge => &[7],
+            Self::Buckets => &[3, 3],
+            Self::OwnedCounter | Self::Maximum | Self::Minimum => &[2],
+            Self::Unsigned | Self::Float | Self::Signed => &[1],
         }
     }
 
@@ -83,6 +90,30 @@ impl Layout {
 
     pub fn is_late(self) -> bool {
         matches!(self, Self::Late | Self::Lives)
+    }
+
+    pub fn has_slots(self) -> bool {
+        matches!(self, Self::Gauges | Self::Lives)
+    }
+
+    /// The most blocks that an object can have, and those of them that can change.
+    pub fn blocks(self, cells: usize, writers: usize) -> (usize, Vec<Block>) {
+        let types = (0..cells).map(|cell| self.type_of(cell));
+        // Each writer may add its own cell, and all but one go unused.
+        let rivals = if self.is_late() { writers } else { 1 };
+        if self.has_slots() {
+            let block = |&written| Block { words: 16, written };
+            let used: Vec<_> = types.flat_map(Type::written).map(block).collect();
+            return (rivals * used.len(), used);
+        }
+        let (mut len, mut written) = (0, BTreeMap::new());
+        for (cell, of) in types.enumerate() {
+            let first = len + self.gap_before(cell);
+            len = first + rivals * of.width();
+            (first..len).for_each(|word| *written.entry(word / 16).or_default() += 1);
+        }
+        let block = |(at, written): (usize, _)| Block { words: 16.min(len - 16 * at), written };
+        (len.div_ceil(16), written.into_iter().map(block).collect())
     }
 
     pub fn gap_before(self, cell: usize) -> usize {

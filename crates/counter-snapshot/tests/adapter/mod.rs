@@ -5,6 +5,7 @@ mod cells;
 pub mod layout;
 #[cfg(snapshot_model)]
 mod oracle;
+pub mod steps;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -157,14 +158,17 @@ fn subject(name: &str, setup: Setup) -> Subject {
     };
     let bound = move |shape, op: &Op| bounds::bound(setup, shape, op);
     let subject = Subject::new(name, Writes::Store, Reads::Whole, bound, build);
-    let has_slots = matches!(setup.layout, Layout::Gauges | Layout::Lives);
     Subject {
         max_scanners: 1,
         limits_writers: false,
         zeroed: true,
         flat_when_stalled: true,
         paths,
-        judge: if has_slots || setup.readers { gauges::judge } else { subject.judge },
+        judge: if setup.layout.has_slots() || setup.readers {
+            gauges::judge
+        } else {
+            subject.judge
+        },
         ..subject
     }
 }
@@ -185,6 +189,7 @@ fn scanner(setup: Setup, snapshot: &Snapshot, cells: Arc<Cells>) -> Result<Handl
     }))
 }
 
+#[cfg_attr(not(snapshot_model), expect(unused_variables, reason = "real threads have numbers"))]
 fn writer(
     setup: Setup,
     number: usize,
@@ -201,10 +206,6 @@ fn writer(
         Via::Threads(_) => snapshot.apply_as(number, changes),
         _ => snapshot.apply(changes),
     };
-    if setup.layout == Layout::Plain {
-        // The stall tests need a writer's stores to be alike, and a first one allocates.
-        apply(&cells.changes(&Op::FetchAdd(number % stored.len(), 0)));
-    }
     handle(move |op| {
         let changes: Vec<_> = match *op {
             Op::Batch(ref changes) => changes.iter().flat_map(|op| cells.changes(op)).collect(),

@@ -1,4 +1,4 @@
-//! Counted steps, and batches that interrupt others as a signal handler would.
+//! The usual steps of each call, and batches that interrupt others as a signal handler would.
 
 use counter_snapshot::{Change, Snapshot};
 use testkit::model::{count, interrupt};
@@ -13,21 +13,6 @@ fn a_batch_makes_three_stores_a_change_and_no_read_modify_write() {
         let ((), cost) = count(|| writer.apply(&changes));
         assert_eq!((cost.updates, cost.writes), (0, stores_each * 1000 + 1));
     }
-}
-
-/// The bounds are 21k + 9 and 11k + 9. Their last step is taken only from the 33rd writer on.
-#[test]
-fn a_batch_of_counters_can_reach_its_bounds() {
-    let snapshot = Snapshot::new();
-    let cells = snapshot.counters::<u64>(1024).unwrap();
-    let mut writers: Vec<_> = (0..33).map(|_| snapshot.writer()).collect();
-    let (writer, mut scanner) = (&mut writers[32], snapshot.scanner().unwrap());
-    writer.apply(&[cells.at(512).add(1)]);
-    let mut steps = || {
-        scanner.scan();
-        count(|| writer.apply(&[cells.at(1000).add(1)])).1.steps()
-    };
-    assert_eq!([steps(), steps()], [21 + 9, 11 + 9]);
 }
 
 /// The steps and the read-modify-writes of a thread's batch, once it has run a few times.
@@ -77,12 +62,13 @@ fn a_scan_costs_what_changed() {
     assert_eq!(scanner.scan().changed().count(), 65_536);
 
     let (changed, idle) = count(|| scanner.scan().changed().count());
-    assert!(changed == 0 && idle.steps() <= 5 + 5, "{idle:?}");
+    assert!(changed == 0 && idle.steps() == 5 + 4, "{idle:?}");
     for round in 0..3 {
         writer.apply(&[cells.at(20_000 * round).add(1)]);
         let (changed, cost) = count(|| scanner.scan().changed().count());
         // The chunks' signposts, those of one chunk's blocks, and one block.
-        assert!(changed == 1 && cost.steps() <= 5 + 6 + 128 + 7 + 35 + 2 * 16, "{cost:?}");
+        let pass = (128 + 7) + (32 + u64::from(round > 0)) + (2 + 2 * 16);
+        assert_eq!((changed, cost.steps()), (1, 5 + 5 + pass));
     }
 }
 

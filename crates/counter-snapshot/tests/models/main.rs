@@ -13,8 +13,11 @@ mod races;
 mod sets;
 mod slots;
 mod traps;
+mod worst_batches;
+mod worst_scans;
 
 use adapter::layout::Layout;
+use testkit::model::{Go, script};
 use testkit::{Op, Scenario, Subject};
 
 testkit::suite!(model, batches, adapter::batches(), shuttle sleepers frozen flat_out);
@@ -40,4 +43,13 @@ fn batch(cells: &[usize], amount: u64) -> Op {
 fn race(subject: &Subject, cells: usize, writers: &[&[Op]], scans: usize) -> Scenario {
     let scenario = Scenario::new(subject, cells, writers, &[&vec![Op::Scan; scans]]);
     Scenario { epilogue: vec![Op::Scan], ..scenario }
+}
+
+/// Runs a script, and returns the steps of a thread's last operation and its bound.
+#[track_caller]
+fn steps_and_bound(subject: &Subject, race: &Scenario, lines: &[Go], thread: usize) -> (u64, u64) {
+    let race = Scenario { epilogue: Vec::new(), ..race.clone() };
+    let history = script(subject, "a worst case", &race, lines);
+    let last = history.of(thread).last().expect("the thread has run");
+    (last.cost.steps(), (subject.bound)(race.shape, &last.op))
 }
