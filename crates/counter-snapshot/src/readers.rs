@@ -10,11 +10,11 @@ use crate::cells::Cell;
 use crate::id::BLOCK;
 use crate::moment::Moment;
 use crate::object::Object;
-use crate::read::peek::peek;
+use crate::read::glance::glance;
 use crate::read::scan::Ledger;
 
 /// How many times `get` tries to do without a scan.
-const PEEKS: usize = 2;
+const GLANCES: usize = 2;
 
 /// Reads an object from any number of threads. [`Scanner::share`](crate::Scanner::share) makes it.
 /// Clones refer to the same scanner, which is given back when the last of them is dropped.
@@ -31,7 +31,7 @@ pub struct Readers {
 /// What one reader at a time uses.
 struct Desk {
     ledger: Lease<Ledger>,
-    /// What the last peek found. It is kept for its room.
+    /// What the last glance found. It is kept for its room.
     found: Vec<[u64; BLOCK]>,
 }
 
@@ -55,7 +55,9 @@ impl Readers {
     pub fn get<C: Cell>(&self, cell: C) -> C::Value {
         cell.first().check(self.object.shared.id);
         let (words, Desk { ledger, found }) = (cell.words(), &mut *self.desk.lock());
-        if (0..PEEKS).any(|_| peek(&self.object.shared, &ledger.totals, &words, found).is_some()) {
+        if (0..GLANCES)
+            .any(|_| glance(&self.object.shared, &ledger.totals, &words, found).is_some())
+        {
             let first = words.start - words.start % BLOCK;
             return cell.read(|index| found.as_flattened()[index - first]);
         }

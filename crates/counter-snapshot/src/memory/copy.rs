@@ -127,7 +127,7 @@ impl Pen<'_> {
         self.publish(word, next(value));
     }
 
-    /// The same for a word of a slot. A scan takes its kind from the slot's shape, and not from its stamp.
+    /// The same for a word of a slot, whose kind a scan takes from the slot's shape.
     #[inline(always)]
     pub(crate) fn update_in_slot(self, word: usize, next: impl FnOnce(u64) -> u64) {
         self.update(word, Kind::Integer, next);

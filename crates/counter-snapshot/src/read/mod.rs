@@ -4,7 +4,7 @@
 //! *merges* that reading, which means that it moves the totals by what differs from the last one.
 
 mod gauge;
-pub(crate) mod peek;
+pub(crate) mod glance;
 mod reading;
 pub(crate) mod scan;
 mod sums;

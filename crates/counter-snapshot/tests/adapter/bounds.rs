@@ -13,7 +13,7 @@ pub fn bound(setup: Setup, shape: Shape, op: &Op) -> u64 {
     let object = Object::new(setup, shape);
     let steps = match *op {
         Op::Scan => object.scan(),
-        Op::Load(cell) => 2 * object.peek(setup.layout.type_of(cell)) + object.scan(),
+        Op::Load(cell) => 2 * object.glance(setup.layout.type_of(cell)) + object.scan(),
         Op::Batch(ref changes) => object.batch(changes),
         Op::Store(cell, value) => object.batch(&[Op::FetchAdd(cell, value)]),
         _ => panic!("{op:?} is not offered"),
@@ -111,7 +111,7 @@ impl Object {
         scan.start(used.len()) + (0..*writers).map(shard).sum::<usize>() + own_thread + homes
     }
 
-    fn peek(&self, of: Type) -> usize {
+    fn glance(&self, of: Type) -> usize {
         let words: &[usize] = match of {
             Type::Buckets => &[16, 3],
             // It may straddle two blocks.
@@ -120,6 +120,6 @@ impl Object {
             _ => &[of.width()],
         };
         let Batch { find, writers, .. } = self.batch;
-        self.scan.peek(words, find, writers, self.has_homes().then_some(writers))
+        self.scan.glance(words, find, writers, self.has_homes().then_some(writers))
     }
 }

@@ -253,7 +253,13 @@ impl Scan {
 
     /// One try at a cell with this many words in each of its blocks. `shared` is the length of
     /// their chains, if there are homes.
-    pub fn peek(self, words: &[usize], find: usize, shards: usize, shared: Option<usize>) -> usize {
+    pub fn glance(
+        self,
+        words: &[usize],
+        find: usize,
+        shards: usize,
+        shared: Option<usize>,
+    ) -> usize {
         let walk = 3 + shards * (self.shard + find) + shared.map_or(0, |copies| 2 + copies);
         let copies = shards + shared.unwrap_or(0);
         let block = |words| 2 * walk + self.shape + copies * (3 * words + 1);

@@ -5,9 +5,9 @@
 mod adapter;
 mod costs;
 mod floats;
+mod glances;
 mod homes;
 mod orderings;
-mod peeks;
 mod program;
 mod races;
 mod sets;

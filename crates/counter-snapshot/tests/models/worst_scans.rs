@@ -82,14 +82,14 @@ fn held_copies_that_have_turned() {
 
 /// The cell has a copy in a shard, and one in a home.
 #[test]
-fn a_peek_meets_every_copy() {
+fn a_glance_meets_every_copy() {
     let snapshot = Snapshot::with_budget(1000);
     let buckets = snapshot.buckets(15).unwrap();
     for thread in 0..2 {
         snapshot.apply_as(thread, &[buckets.observe(0, 1.0), buckets.observe(14, 1.0)]);
     }
     let readers = snapshot.scanner().unwrap().share();
-    let bound = Scan { blocks: 2, shard: 1, shape: 2 }.peek(&[16, 3], 1, 2, Some(1));
+    let bound = Scan { blocks: 2, shard: 1, shape: 2 }.glance(&[16, 3], 1, 2, Some(1));
     // The second thread has no copy of its own, which would take three steps a word and one a block.
     assert_eq!(count(|| readers.get(buckets)).1.steps() + 3 * 19 + 2, bound as u64);
 }

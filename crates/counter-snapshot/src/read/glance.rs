@@ -1,6 +1,6 @@
 //! Reading one cell without a scan, when no batch is changing it.
 //!
-//! A *peek* collects the stamps of the cell's words in every copy, twice. If each names a batch that
+//! A *glance* collects the stamps of the cell's words in every copy, twice. If each names a batch that
 //! has committed, and none has moved, then the values were all there at one moment and hold only whole
 //! batches. It merges them into a draft of the totals, which it then throws away. If it kept the
 //! draft, a late batch of sets could win in this cell and lose in another.
@@ -19,7 +19,7 @@ use crate::memory::shared::Shared;
 
 /// Fills `found` with the blocks that `words` lie in, in which those words are as a scan would have
 /// them now. It fails if a batch is changing them.
-pub(crate) fn peek(
+pub(crate) fn glance(
     object: &Shared,
     totals: &Totals,
     words: &Range<usize>,
