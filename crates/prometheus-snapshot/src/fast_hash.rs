@@ -5,6 +5,9 @@ use std::hash::{BuildHasher, Hasher, RandomState};
 use foldhash::SharedSeed;
 use foldhash::fast::FoldHasher;
 
+/// It is odd, so multiplying by it loses no bit.
+const STIR: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// The secret seeds of one map.
 ///
 /// They are not those that foldhash keeps for the process, which are easier to guess, and are made
@@ -50,13 +53,14 @@ impl Hasher for FastHasher<'_> {
         let mut part = self.part();
         part.write(bytes);
         self.sum = self.sum.wrapping_add(part.finish());
-        self.seed = self.seed.rotate_left(23).wrapping_add(1);
+        // Without the factor the seed would come round again after 64 parts.
+        self.seed = self.seed.rotate_left(23).wrapping_add(1).wrapping_mul(STIR);
     }
 
-    /// Every `str` ends with one, so it only stirs the seed. The factor is odd, and loses no bit.
+    /// Every `str` ends with one, so it only stirs the seed.
     #[inline]
     fn write_u8(&mut self, byte: u8) {
-        self.seed = (self.seed ^ u64::from(byte)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        self.seed = (self.seed ^ u64::from(byte)).wrapping_mul(STIR);
     }
 
     #[inline]
@@ -98,5 +102,8 @@ mod tests {
         assert_spread(|a, b| (a, u32::from(b)));
         assert_spread(|a, b| (a.to_string(), b.to_string()));
         assert_spread(|a, b| ("x".repeat(a.into()), "x".repeat(b.into())));
+        let far_apart =
+            |a: u8, b: u8| [vec![(u32::from(a), 0_u16)], vec![(0, 0); 31], vec![(b.into(), 0)]];
+        assert_spread(|a, b| far_apart(a, b).concat());
     }
 }

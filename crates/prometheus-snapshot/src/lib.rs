@@ -96,6 +96,8 @@
 //! | `get`, `sum` and `count` | Other readers, while they copy values. | Sometimes. |
 //! | A scrape | Other readers, while they copy values. It never waits for their encoding. | Yes. |
 //!
+//! A call that waits for other threads also waits for a [`fork`](#forking) that is under way.
+//!
 //! A thread's first update also registers a thread-local destructor, which on glibc takes the dynamic
 //! loader's lock. The allocator may take a lock of its own. So do not update a metric from a signal
 //! handler or from a global allocator.
@@ -110,8 +112,10 @@
 //! - **prometheus-client's `Family` has a lock of its own, which a `fork` does not wait for.** If
 //!   another thread was adding or removing a series, the child hangs in that family. If one was looking
 //!   up or encoding a series, the child hangs when it adds or removes one. Our [`Family`] is safe.
-//! - Register fork handlers of your own after you make your first metric, so that they run before ours.
-//!   Otherwise, if one waits for a thread that is using metrics, the fork stalls for five seconds.
+//! - Make your first metric before another thread can fork. A fork that is already under way misses
+//!   our handlers.
+//! - Register fork handlers of your own after that, so that they run before ours. Otherwise, if one
+//!   waits for a thread that is using metrics, the fork stalls for five seconds.
 //! - A `fork` waits for five seconds at most. It does not wait at all if its own thread holds one of
 //!   the locks, as in a signal handler or a label set's `Hash`, and neither do `_Fork` and a raw `clone`.
 //!   The child may then hang in a call that needs a lock.

@@ -19,6 +19,10 @@ use std::time::{Duration, Instant};
 static GATE: AtomicU64 = AtomicU64::new(0);
 const FORK: u64 = 1 << 32;
 
+/// How many threads wait at the shut gate. They go before the next fork, or overlapping forks could
+/// keep it shut for ever.
+static QUEUE: AtomicU64 = AtomicU64::new(0);
+
 /// How long either side waits for the other. They can wait in a ring, if the program has fork
 /// handlers or locks of its own. Going on puts only the child at risk, where waiting would hang the
 /// parent.
@@ -37,12 +41,8 @@ impl NoFork {
     pub(super) fn begin() -> Self {
         #[cfg(all(unix, not(target_family = "wasm")))]
         handlers::register();
-        if DEPTH.replace(DEPTH.get() + 1) == 0 {
-            let enter = |gate| (gate < FORK).then_some(gate + 1);
-            if !wait_until(|| GATE.fetch_update(SeqCst, SeqCst, enter).is_ok()) {
-                // It opens the gate, or its every lock would cost another wait.
-                let _ = GATE.fetch_update(SeqCst, SeqCst, |gate| Some(gate % FORK + 1));
-            }
+        if DEPTH.replace(DEPTH.get() + 1) == 0 && !try_enter() {
+            queue_and_enter();
         }
         Self(PhantomData)
     }
@@ -58,22 +58,31 @@ impl Drop for NoFork {
     }
 }
 
-/// Returns false if its patience runs out first.
-#[inline]
-fn wait_until(is_done: impl Fn() -> bool) -> bool {
-    is_done() || keep_waiting(&is_done)
+fn try_enter() -> bool {
+    GATE.fetch_update(SeqCst, SeqCst, |gate| (gate < FORK).then_some(gate + 1)).is_ok()
 }
 
 #[cold]
-fn keep_waiting(is_done: &dyn Fn() -> bool) -> bool {
-    let began = Instant::now();
-    while began.elapsed() < PATIENCE {
-        thread::sleep(Duration::from_micros(50));
-        if is_done() {
-            return true;
-        }
+fn queue_and_enter() {
+    QUEUE.fetch_add(1, SeqCst);
+    if !wait_until(try_enter) {
+        // It opens the gate, or its every lock would cost another wait.
+        let _ = GATE.fetch_update(SeqCst, SeqCst, |gate| Some(gate % FORK + 1));
     }
-    false
+    // A child starts with no queue, even if a signal handler forked from here.
+    let _ = QUEUE.fetch_update(SeqCst, SeqCst, |queue| queue.checked_sub(1));
+}
+
+/// Returns false if its patience runs out first.
+fn wait_until(is_done: fn() -> bool) -> bool {
+    let began = Instant::now();
+    while !is_done() {
+        if began.elapsed() >= PATIENCE {
+            return false;
+        }
+        thread::sleep(Duration::from_micros(50));
+    }
+    true
 }
 
 #[cfg(all(unix, not(target_family = "wasm")))]
@@ -82,7 +91,7 @@ mod handlers {
     use std::ffi::c_int;
     use std::sync::atomic::AtomicBool;
 
-    use super::{DEPTH, FORK, GATE, SeqCst, wait_until};
+    use super::{DEPTH, FORK, GATE, QUEUE, SeqCst, wait_until};
 
     type Handler = extern "C" fn();
 
@@ -107,8 +116,12 @@ mod handlers {
     }
 
     extern "C" fn prepare() {
+        let may_wait = DEPTH.replace(DEPTH.get() + 1) == 0;
+        if may_wait {
+            wait_until(|| QUEUE.load(SeqCst) == 0);
+        }
         GATE.fetch_add(FORK, SeqCst);
-        if DEPTH.replace(DEPTH.get() + 1) == 0 {
+        if may_wait {
             wait_until(|| GATE.load(SeqCst) % FORK == 0);
         }
     }
@@ -122,6 +135,39 @@ mod handlers {
 
     extern "C" fn child() {
         GATE.store(0, SeqCst);
+        QUEUE.store(0, SeqCst);
         DEPTH.set(DEPTH.get().saturating_sub(1));
+    }
+
+    #[cfg(test)]
+    mod tests {
+        use std::thread;
+        use std::time::Duration;
+
+        use super::super::NoFork;
+        use super::*;
+
+        #[test]
+        fn a_thread_that_waits_for_one_fork_goes_before_the_next() {
+            let entered = AtomicBool::new(false);
+            prepare();
+            thread::scope(|scope| {
+                scope.spawn(|| {
+                    let _inside = NoFork::begin();
+                    entered.store(true, SeqCst);
+                });
+                assert!(wait_until(|| QUEUE.load(SeqCst) == 1));
+                let next = scope.spawn(|| {
+                    prepare();
+                    let entered = entered.load(SeqCst);
+                    parent();
+                    entered
+                });
+                // Time for the next fork to go too early, if it can.
+                thread::sleep(Duration::from_millis(50));
+                parent();
+                assert!(next.join().unwrap());
+            });
+        }
     }
 }
