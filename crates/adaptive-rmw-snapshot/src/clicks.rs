@@ -1,8 +1,9 @@
 //! The clock, and each scanner's last click (Algorithm 1, lines 1 to 10).
 //!
-//! A click is a tick of the clock, and takes effect at that tick. A scanner that ticked and then
-//! slept before telling anyone would lose its records. So it first announces that it wants a stamp,
-//! and whoever comes to help it can tick in its place. The first stamp to be published counts.
+//! A click is a tick of the clock. It takes effect at that tick, whose number is its *time*. A
+//! scanner that ticked and then slept before telling anyone would lose its records. So it first
+//! announces that it wants a time, and whoever comes to help it can tick in its place. The first
+//! time to be published counts.
 //!
 //! A scanner's word never holds the same bits twice, so a compare-and-swap serves as the paper's
 //! LL/SC. Only the scanner changes a word that is not pending, so its announcement is a store.
@@ -12,34 +13,34 @@ use prims::register::Register;
 use prims::sync::mark;
 use prims::{CachePadded, Error, limits};
 
-/// The low bit of a scanner's word. The stamp has the other 63.
+/// The low bit of a scanner's word. The time has the other 63.
 const PENDING: u64 = 1;
 
-/// The stamps of one scanner's latest clicks, as far back as they are consecutive. No other
-/// scanner's click has a stamp from `first` to `last`.
+/// The times of one scanner's latest clicks, as far back as they are consecutive. No other
+/// scanner's click has a time from `first` to `last`.
 #[derive(Clone, Copy)]
 pub struct Run {
     pub first: u64,
-    /// The stamp of the scanner's last click.
+    /// The time of the scanner's last click.
     pub last: u64,
 }
 
 impl Run {
-    /// The run of a scanner that has never clicked. No click has the stamp 0.
+    /// The run of a scanner that has never clicked. No click has the time 0.
     pub const EMPTY: Self = Self { first: 0, last: 0 };
 
-    /// The run after the scanner's next click, which got `stamp`.
+    /// The run after the scanner's next click, which got `time`.
     #[inline]
-    pub fn followed_by(self, stamp: u64) -> Self {
-        let first = if stamp == self.last + 1 { self.first } else { stamp };
-        Self { first, last: stamp }
+    pub fn followed_by(self, time: u64) -> Self {
+        let first = if time == self.last + 1 { self.first } else { time };
+        Self { first, last: time }
     }
 }
 
 pub struct Clicks {
-    /// Shows the last stamp given out (`clk`). Stamps start at 1.
+    /// Shows the last time given out (`clk`). Times start at 1.
     clock: Clock,
-    /// For each scanner, its last stamp or 0, and whether it wants a new one (`lastScan[p][m]`).
+    /// For each scanner, its last time or 0, and whether it wants a new one (`lastScan[p][m]`).
     words: Box<[CachePadded<Register<u64>>]>,
 }
 
@@ -54,25 +55,25 @@ impl Clicks {
         self.words.len()
     }
 
-    /// The last stamp given out.
+    /// The last time given out.
     #[inline]
     pub fn now(&self) -> u64 {
         self.clock.now()
     }
 
-    /// A stamp above all earlier ones.
+    /// A time above all earlier ones.
     #[inline]
     pub fn tick(&self) -> u64 {
         self.clock.tick() + 1
     }
 
-    /// The last stamp published for `scanner`, or 0.
+    /// The last time published for `scanner`, or 0.
     #[inline]
-    pub fn stamp(&self, scanner: usize) -> u64 {
+    pub fn time(&self, scanner: usize) -> u64 {
         self.words[scanner].load() >> 1
     }
 
-    /// Clicks, and returns the stamp. Only the holder of the scanner's slot may call it.
+    /// Clicks, and returns the time. Only the holder of the scanner's slot may call it.
     #[inline]
     pub fn click(&self, scanner: usize) -> u64 {
         let word = &self.words[scanner];
@@ -80,7 +81,7 @@ impl Clicks {
         self.settle(scanner, "stamped its own click")
     }
 
-    /// Completes the scanner's click if one is pending (`HelpScan`), and returns its last stamp.
+    /// Completes the scanner's click if one is pending (`HelpScan`), and returns its last time.
     #[inline]
     pub fn help(&self, scanner: usize) -> u64 {
         self.settle(scanner, "stamped another's click")
@@ -93,12 +94,12 @@ impl Clicks {
         if seen & PENDING == 0 {
             return seen >> 1;
         }
-        let stamp = self.tick();
+        let time = self.tick();
         mark("ticked for a click");
-        match word.compare_exchange(seen, stamp << 1) {
+        match word.compare_exchange(seen, time << 1) {
             Ok(_) => {
                 mark(success);
-                stamp
+                time
             }
             Err(found) => found >> 1,
         }

@@ -50,8 +50,8 @@ pub trait Engine<C: Component>: Send + Sync + 'static {
     /// same thread contradicts.
     fn invoke<R>(&self, index: usize, operation: impl FnOnce(&C, &Guard) -> R) -> R;
 
-    /// A cell's state at the last click of `scanner`, which got `stamp`.
-    fn observe(&self, scanner: usize, stamp: u64, index: usize) -> C::State;
+    /// A cell's state at the last click of `scanner`, which got `time`.
+    fn observe(&self, scanner: usize, time: u64, index: usize) -> C::State;
 
     /// A cell's live state, if that may answer the last click of `run`. It only reads. After a
     /// success the caller must repeat that answer, and not ask about the cell again for that click.

@@ -20,7 +20,7 @@ const AHEAD: usize = 8;
 
 /// What a glance at one cell answered, and for which click.
 struct Note<T> {
-    stamp: NonZeroU64,
+    time: NonZeroU64,
     value: T,
 }
 
@@ -43,10 +43,10 @@ impl<T: Value> Notebook<T> {
         Ok(Self { run: Run::EMPTY, notes: limits::array(len, |_| None)? })
     }
 
-    /// Takes in the stamp of the scanner's new click.
+    /// Takes in the time of the scanner's new click.
     #[inline]
-    pub fn clicked(&mut self, stamp: u64) {
-        self.run = self.run.followed_by(stamp);
+    pub fn clicked(&mut self, time: u64) {
+        self.run = self.run.followed_by(time);
     }
 }
 
@@ -95,12 +95,12 @@ impl<'a, C: Component, E: Engine<C>> Observer<'a, C, E> {
     /// The answer of this click's earlier glance at the cell, or else of a new one.
     #[inline]
     fn glance(&mut self, index: usize) -> Option<C::State> {
-        let (stamp, note) = (self.run.last, self.notes.get_mut(index)?);
-        if note.as_ref().map_or(0, |note| note.stamp.get()) == stamp {
+        let (time, note) = (self.run.last, self.notes.get_mut(index)?);
+        if note.as_ref().map_or(0, |note| note.time.get()) == time {
             return note.as_ref().map(|note| note.value.copy_word());
         }
         let value = self.engine.glance(self.run, index)?;
-        *note = NonZeroU64::new(stamp).map(|stamp| Note { stamp, value: value.copy_word() });
+        *note = NonZeroU64::new(time).map(|time| Note { time, value: value.copy_word() });
         Some(value)
     }
 

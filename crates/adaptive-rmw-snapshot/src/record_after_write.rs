@@ -36,7 +36,7 @@ const MAX_HELPING_RATE: usize = 64;
 /// Six phases contain a whole record that was begun after the first (Lemma 22).
 const PHASES: usize = 6;
 
-pub struct Recorder<C: Component> {
+pub struct CopyAfterWrite<C: Component> {
     clicks: Clicks,
     /// The paper's `O`.
     live: NoAbortVec<C>,
@@ -45,7 +45,7 @@ pub struct Recorder<C: Component> {
     drafts: Rows<Option<Arc<Draft<C::State>>>>,
     /// The paper's `R`.
     rings: Rows<<C::State as Value>::SpareWord>,
-    /// For each cell and scanner, a search, tagged with the stamp of its click (`lastScan`).
+    /// For each cell and scanner, a search, tagged with the time of its click (`lastScan`).
     searches: Rows<Option<Arc<Search<C::State>>>>,
     /// The paper's Δ′.
     helping_rate: usize,
@@ -69,7 +69,7 @@ enum Search<T: Value> {
 }
 
 impl Build for RecordAfterWrite {
-    type Engine<C: Component> = Recorder<C>;
+    type Engine<C: Component> = CopyAfterWrite<C>;
 
     /// The least Δ that outlasts a search.
     ///
@@ -89,7 +89,7 @@ impl Build for RecordAfterWrite {
         Ok(len)
     }
 
-    fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<Recorder<C>, Error> {
+    fn build<C: Component>(self, live: Vec<C>, plan: Plan) -> Result<CopyAfterWrite<C>, Error> {
         let Plan { scanners, ring_len, wide } = plan;
         let cells = live.len();
         let initial = limits::array(cells, |index| live[index].read())?;
@@ -97,7 +97,7 @@ impl Build for RecordAfterWrite {
             0 => initial[index].copy_word().into(),
             _ => initial[index].blank_word(),
         };
-        Ok(Recorder {
+        Ok(CopyAfterWrite {
             rings: Rows::new(cells, ring_len, wide, record)?,
             searches: Rows::new(cells, scanners, wide, |_, _| None)?,
             drafts: Rows::new(cells, 1, wide, |_, _| None)?,
@@ -109,7 +109,7 @@ impl Build for RecordAfterWrite {
     }
 }
 
-impl<C: Component> Engine<C> for Recorder<C> {
+impl<C: Component> Engine<C> for CopyAfterWrite<C> {
     fn len(&self) -> usize {
         self.live.len()
     }
@@ -138,7 +138,7 @@ impl<C: Component> Engine<C> for Recorder<C> {
     }
 }
 
-impl<C: Component> Recorder<C> {
+impl<C: Component> CopyAfterWrite<C> {
     /// Sees to it that the cell is copied, stamped and filed (`HelpUpdate`, lines 40 to 56).
     fn record(&self, index: usize, guard: &Guard) {
         let register = &self.drafts.row(index)[0];
@@ -197,35 +197,35 @@ impl<C: Component> Recorder<C> {
         let register = &self.searches.row(index)[scanner];
         // In this order, so that at most one step for an old click lands after a new one.
         let seen = register.peek(guard);
-        let stamp = self.clicks.stamp(scanner);
+        let time = self.clicks.time(scanner);
         let ring = self.rings.row(index);
-        let next = if stamp > seen.tag {
-            self.start(index, stamp, guard)?
+        let next = if time > seen.tag {
+            self.start(index, time, guard)?
         } else {
             // There is no search only while the scanner has never clicked.
             match *seen.value.record()? {
                 Search::Found(ref value) => return Some(value),
                 Search::Open { left, right, newest } => {
-                    halve(ring, (left, right), stamp, newest, guard)
+                    halve(ring, (left, right), time, newest, guard)
                 }
             }
         };
         mark("about to narrow");
-        if !register.replace(seen, Some(Arc::new(next)), stamp, guard) {
+        if !register.replace(seen, Some(Arc::new(next)), time, guard) {
             mark("lost a search step");
         }
         None
     }
 
     /// A search of the whole ring, once that has a record newer than the click (lines 19 to 25).
-    fn start(&self, index: usize, stamp: u64, guard: &Guard) -> Option<Search<C::State>> {
+    fn start(&self, index: usize, time: u64, guard: &Guard) -> Option<Search<C::State>> {
         let ring = self.rings.row(index);
         let draft = self.drafts.row(index)[0].peek(guard);
         // A record in the making may not have been filed.
         let filed = draft.tag - u64::from(draft.value.record().is_some());
         let right = wrap(filed, ring.len());
         let newest = ring[right].tag();
-        (newest >= stamp).then(|| Search::Open { left: (right + 1) % ring.len(), right, newest })
+        (newest >= time).then(|| Search::Open { left: (right + 1) % ring.len(), right, newest })
     }
 }
 
@@ -233,13 +233,13 @@ impl<C: Component> Recorder<C> {
 fn halve<T: Value>(
     ring: &[Slot<T>],
     (left, right): (usize, usize),
-    stamp: u64,
+    time: u64,
     newest: u64,
     guard: &Guard,
 ) -> Search<T> {
     let len = ring.len();
     let middle = (left + before(right, left, len).div_ceil(2)) % len;
-    let after_click = (stamp..=newest).contains(&ring[middle].tag());
+    let after_click = (time..=newest).contains(&ring[middle].tag());
     let (left, right) = if after_click { (left, before(middle, 1, len)) } else { (middle, right) };
     if left == right {
         Search::Found(ring[left].peek(guard).value.get())

@@ -145,8 +145,8 @@ impl<T: Content, A: Algorithm> Scanner<T, A> {
     #[inline]
     #[doc(alias = "scan")]
     pub fn click(&mut self) {
-        let stamp = self.shared.engine.clicks().click(self.slot.0.index());
-        self.slot.0.clicked(stamp);
+        let time = self.shared.engine.clicks().click(self.slot.0.index());
+        self.slot.0.clicked(time);
     }
 
     /// What the cell held at the last click, in O(log `max_scanners`) steps.

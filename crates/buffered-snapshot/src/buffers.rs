@@ -14,7 +14,7 @@ use prims::slots::{Lease, Slots};
 use prims::sync::Ordered;
 use prims::{CachePadded, Error, NoAbort, limits};
 
-use crate::protocol::{BUFFERS, Held, Holdings, Roles};
+use crate::protocol::{BUFFERS, HeldBuffer, Holdings, Roles};
 
 /// Room for a value, on cache lines of its own. The `UnsafeCell` also keeps `T` invariant.
 #[repr(align(64))]
@@ -40,12 +40,12 @@ impl<T> Buffer<T> {
 /// A cell's word, on a cache line of its own.
 #[derive(Default)]
 #[repr(align(64))]
-struct Word(Ordered<u64>);
+struct PaddedWord(Ordered<u64>);
 
 /// The shared object.
 pub(crate) struct Cells<T> {
     epoch: CachePadded<Ordered<u64>>,
-    words: Box<[Word]>,
+    words: Box<[PaddedWord]>,
     /// `BUFFERS` for each word. Flat, so that making a cell never puts four values on the stack.
     buffers: Box<[Buffer<T>]>,
     writers: Slots<Roles>,
@@ -58,11 +58,11 @@ impl<T> Cells<T> {
         let len = buffers.len() / BUFFERS;
         Ok(Self {
             epoch: CachePadded::default(),
-            words: limits::array(len, |_| Word::default())?,
+            words: limits::array(len, |_| PaddedWord::default())?,
             writers: Slots::new("writer", len, |_| Ok(Roles::FIRST))?,
             scanner: Slots::single(
                 "scanner",
-                Holdings::new(limits::array(len, |_| Held::default())?),
+                Holdings::new(limits::array(len, |_| HeldBuffer::default())?),
             ),
             buffers,
         })
@@ -79,7 +79,7 @@ impl<T> Cells<T> {
 /// publication, which made a store about a tenth slower on an idle core.
 struct OneCell<T> {
     buffers: NonNull<[Buffer<T>; BUFFERS]>,
-    word: NonNull<Word>,
+    word: NonNull<PaddedWord>,
     array: Arc<Cells<T>>,
 }
 
@@ -173,13 +173,13 @@ impl<T> ScanAccess<T> {
 
 /// The buffers of one scan. There is no other scan during `'a`.
 pub(crate) struct Borrowed<'a, T> {
-    held: &'a [Held],
+    held: &'a [HeldBuffer],
     buffers: &'a [Buffer<T>],
 }
 
 impl<'a, T> Borrowed<'a, T> {
     #[inline]
-    pub(crate) fn held(self) -> &'a [Held] {
+    pub(crate) fn held(self) -> &'a [HeldBuffer] {
         self.held
     }
 

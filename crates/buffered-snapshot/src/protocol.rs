@@ -2,15 +2,16 @@
 //!
 //! A scan takes effect when it raises the *epoch*. A writer stamps each publication with the epoch
 //! that it has just read, in the cell's one shared word. The word names two buffers: the *latest*,
-//! and the *cut*, which was published just before the writer noticed that scan. A scan that finds
-//! its own epoch on a word has been overtaken, and takes the cut. The algorithm is this project's own.
+//! and the *fallback*, which was published just before the writer noticed that scan. A scan that
+//! finds its own epoch on a word has been overtaken, and takes the fallback. The algorithm is this
+//! project's own.
 //!
 //! Invariants:
 //!
-//! 1. From its load of a word until the next scan, the scanner holds that cell's `latest`, `cut` or
-//!    `doubt`. The `draft` is none of the three.
-//! 2. `cut` and `doubt` move only after the writer has read an epoch later than that of any scan
-//!    that holds them. That load also orders the scanner's reads before the buffer's reuse.
+//! 1. From its load of a word until the next scan, the scanner holds that cell's `latest`,
+//!    `fallback` or `doubt`. The `draft` is none of the three.
+//! 2. `fallback` and `doubt` move only after the writer has read an epoch later than that of any
+//!    scan that holds them. That load also orders the scanner's reads before the buffer's reuse.
 //! 3. A draft is filled before the store that names it, which orders it before the scanner's reads.
 //!
 //! Each side stores and then loads what the other stores, so every access is `SeqCst`. With
@@ -29,7 +30,7 @@ pub(crate) const BUFFERS: usize = 4;
 const BITS: u32 = 2;
 const MASK: u8 = 0b11;
 
-/// A word is `epoch | cut << BITS | latest`, so epochs are multiples of this.
+/// A word is `epoch | fallback << BITS | latest`, so epochs are multiples of this.
 const TICK: u64 = 1 << (2 * BITS);
 
 /// What a cell's buffers are for. It is private to the writer, and passes from each to the next.
@@ -39,7 +40,7 @@ pub(crate) struct Roles {
     /// The last publication.
     latest: u8,
     /// The last publication with an earlier stamp.
-    cut: u8,
+    fallback: u8,
     /// When a scan last began in the middle of a publication, what that publication replaced.
     doubt: u8,
     /// The buffer that the writer may fill.
@@ -48,7 +49,7 @@ pub(crate) struct Roles {
 
 impl Roles {
     /// Those of a cell whose word is zero.
-    pub(crate) const FIRST: Self = Self { stamp: 0, latest: 0, cut: 0, doubt: 0, draft: 1 };
+    pub(crate) const FIRST: Self = Self { stamp: 0, latest: 0, fallback: 0, doubt: 0, draft: 1 };
 
     #[inline]
     pub(crate) fn latest(&self) -> usize {
@@ -65,12 +66,12 @@ impl Roles {
     pub(crate) fn publish(&mut self, epoch: &Ordered<u64>, word: &Ordered<u64>) {
         let now = epoch.load(SeqCst);
         if now != self.stamp {
-            (self.stamp, self.cut) = (now, self.latest);
+            (self.stamp, self.fallback) = (now, self.latest);
         }
         let replaced = mem::replace(&mut self.latest, self.draft);
         // Ahead of the store, whose fence would hold it up.
         self.pick_draft();
-        word.store(now | u64::from(self.cut << BITS | self.latest), SeqCst);
+        word.store(now | u64::from(self.fallback << BITS | self.latest), SeqCst);
         if epoch.load(SeqCst) != now {
             // That scan may have read the word before the store or after it.
             mark("in doubt");
@@ -82,16 +83,16 @@ impl Roles {
     #[inline]
     #[expect(clippy::cast_possible_truncation, reason = "a bit's position")]
     fn pick_draft(&mut self) {
-        let in_use: u32 = 1 << self.latest | 1 << self.cut | 1 << self.doubt;
+        let in_use: u32 = 1 << self.latest | 1 << self.fallback | 1 << self.doubt;
         self.draft = in_use.trailing_ones() as u8;
     }
 }
 
 /// The buffer that the last scan took from a cell, in the low bits, and above it the one before.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Held(u8);
+pub(crate) struct HeldBuffer(u8);
 
-impl Held {
+impl HeldBuffer {
     #[inline]
     pub(crate) fn buffer(self) -> usize {
         (self.0 & MASK).into()
@@ -108,7 +109,7 @@ impl Held {
     #[expect(clippy::cast_possible_truncation, reason = "keeps the low bits")]
     fn take(&mut self, word: u64, epoch: u64) {
         // No stamp is later than the scan in hand.
-        let buffer = if word < epoch { word } else { cut(word) };
+        let buffer = if word < epoch { word } else { fallback(word) };
         self.0 = self.0 << BITS | buffer as u8 & MASK;
     }
 }
@@ -116,8 +117,8 @@ impl Held {
 /// Kept out of the scan's loop, since few cells are written during one scan.
 #[cold]
 #[inline(never)]
-fn cut(word: u64) -> u64 {
-    mark("took the cut");
+fn fallback(word: u64) -> u64 {
+    mark("took the fallback");
     word >> BITS
 }
 
@@ -125,12 +126,12 @@ fn cut(word: u64) -> u64 {
 pub(crate) struct Holdings {
     /// The shared epoch, which nobody else writes.
     epoch: u64,
-    cells: Box<[Held]>,
+    cells: Box<[HeldBuffer]>,
 }
 
 impl Holdings {
     /// Those before the first scan.
-    pub(crate) fn new(cells: Box<[Held]>) -> Self {
+    pub(crate) fn new(cells: Box<[HeldBuffer]>) -> Self {
         Self { epoch: 0, cells }
     }
 
@@ -140,7 +141,7 @@ impl Holdings {
         &mut self,
         epoch: &Ordered<u64>,
         words: impl Iterator<Item = &'a Ordered<u64>>,
-    ) -> &[Held] {
+    ) -> &[HeldBuffer] {
         // An epoch that came round could pass for an old stamp.
         let now = self.epoch.checked_add(TICK).expect("there are fewer than 2^60 scans");
         self.epoch = now;
@@ -161,7 +162,7 @@ mod tests {
     fn every_bit_of_a_stamp_counts() {
         for later in (2 * BITS..u64::BITS).map(|bit| 1 << bit) {
             let (epoch, word) = (Ordered::new(0), Ordered::new(0));
-            let (mut roles, mut held) = (Roles::FIRST, Held::default());
+            let (mut roles, mut held) = (Roles::FIRST, HeldBuffer::default());
             roles.publish(&epoch, &word);
             held.take(word.load(SeqCst), later);
             assert_eq!(held.buffer(), 1, "an idle cell shows its latest value");

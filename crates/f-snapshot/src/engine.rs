@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use prims::{Error, Value};
 
-use crate::view::{Entry, View};
+use crate::copies::{Copies, Entry};
 
 /// The user's function (the paper's `F`).
 pub type Function<T, D> = dyn Fn(&[T]) -> D + Send + Sync;
@@ -40,7 +40,7 @@ pub trait Engine<T, D>: Sized + Send + Sync + 'static {
         index: usize,
         entry: Arc<Entry<T>>,
         writer: &mut Self::Writer,
-        view: &mut View<T>,
+        copies: &mut Copies<T>,
         function: &Function<T, D>,
     );
 

@@ -120,11 +120,11 @@
 pub mod algorithm;
 mod bounded;
 pub mod combine;
+mod copies;
 mod engine;
 mod fold;
 mod snapshot;
 mod tuned;
-mod view;
 
 pub use fold::Fold;
 pub use prims::{Error, Inline, Integer, NoUninit, Number, Value, bytemuck, reclaim};

@@ -10,8 +10,8 @@ use prims::slots::{Lease, Slots};
 use prims::{Error, NoAbort, SendSync, Value};
 
 use crate::algorithm::{Algorithm, Tuned};
+use crate::copies::{Copies, Entry};
 use crate::engine::{Engine, Function};
-use crate::view::{Entry, View};
 
 /// An array of cells of type `T`, each with its own [`Writer`], and a function of them all whose
 /// answer, of type `D`, [`Scanner`]s read.
@@ -112,7 +112,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
     /// and [`Error::OutOfMemory`] if there is no room for the writer's copy of the cells.
     pub fn writer(&self, index: usize) -> Result<Writer<T, D, A>, Error> {
         let slot = SendSync::new(self.0.writers.claim_cell(index)?);
-        Ok(Writer { slot, view: View::new(self.len())?, shared: Arc::clone(&self.0) })
+        Ok(Writer { slot, copies: Copies::new(self.len())?, shared: Arc::clone(&self.0) })
     }
 
     /// Takes one of the `max_scanners` scanners, in O(`max_scanners`) time. Dropping it gives it back.
@@ -149,7 +149,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Clone for Snapsho
 /// clones every cell and an old one only those that have changed.
 pub struct Writer<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tuned> {
     slot: SendSync<Lease<CellState<T, D, A>>>,
-    view: View<T>,
+    copies: Copies<T>,
     shared: Arc<SendSync<Shared<T, D, A>>>,
 }
 
@@ -189,9 +189,9 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
     }
 
     fn try_store(&mut self, entry: Arc<Entry<T>>) -> thread::Result<()> {
-        let Self { slot, view, shared } = self;
+        let Self { slot, copies, shared } = self;
         panic::catch_unwind(AssertUnwindSafe(|| {
-            shared.engine.store(slot.index(), entry, &mut slot.engine, view, &**shared.function);
+            shared.engine.store(slot.index(), entry, &mut slot.engine, copies, &**shared.function);
         }))
     }
 

@@ -23,8 +23,8 @@ use prims::sync::mark;
 use prims::{CachePadded, Error, Garbage, Guard, NoAbort, Value, limits};
 
 use crate::algorithm::Tuned;
+use crate::copies::{Copies, Entry};
 use crate::engine::{Build, Engine, Function};
-use crate::view::{Entry, View};
 
 pub struct DoubleRefresh<T: Send + Sync + 'static, D: Value> {
     cells: Box<[Register<Arc<Entry<T>>>]>,
@@ -68,17 +68,17 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for DoubleRefresh<
         index: usize,
         entry: Arc<Entry<T>>,
         (): &mut (),
-        view: &mut View<T>,
+        copies: &mut Copies<T>,
         function: &Function<T, D>,
     ) {
-        view.expect(index, &entry);
+        copies.expect(index, &entry);
         self.cells[index].store_under(entry, &Guard::new(&self.garbage));
         let version = self.answer.tag();
-        if self.refresh(version, view, function) {
+        if self.refresh(version, copies, function) {
             return;
         }
         // Whoever published `version + 1` may have read this cell too early. The next cannot have.
-        if self.answer.tag() == version + 1 && self.refresh(version + 1, view, function) {
+        if self.answer.tag() == version + 1 && self.refresh(version + 1, copies, function) {
             mark("published at the second try");
         } else {
             mark("helped");
@@ -101,14 +101,14 @@ impl<T: Clone + Send + Sync + 'static, D: Value> Engine<T, D> for DoubleRefresh<
 
 impl<T: Clone + Send + Sync + 'static, D: Value> DoubleRefresh<T, D> {
     /// Tries to publish the successor of `version`. If it fails, another writer has done so.
-    fn refresh(&self, version: u64, view: &mut View<T>, function: &Function<T, D>) -> bool {
-        view.read(&self.cells, &self.garbage);
+    fn refresh(&self, version: u64, copies: &mut Copies<T>, function: &Function<T, D>) -> bool {
+        copies.read(&self.cells, &self.garbage);
         // Across a publication the reads may be torn, and the function must not see that.
         if self.answer.tag() != version {
             mark("overtaken while reading");
             return false;
         }
-        let answer = function(view.values());
+        let answer = function(copies.values());
 
         let guard = Guard::new(&self.garbage);
         let current = self.answer.peek(&guard);

@@ -81,8 +81,9 @@ struct Filed<T> {
     evicted: Option<Arc<Node<T>>>,
 }
 
+/// What a cell's writer remembers between its climbs to the root.
 #[derive(Default)]
-pub struct Writer {
+pub struct Climber {
     /// The stores to this cell so far.
     count: u64,
     /// For each max array on the way to the root.
@@ -188,7 +189,7 @@ impl<T: Send + Sync + 'static> MaxArrayTree<T> {
 
     /// Lines 5 to 13: takes the latest store of `cell` to the root, and returns the count of a root
     /// view that includes it. It returns `None` if a later view has been published already.
-    fn climb(&self, cell: usize, writer: &mut Writer, guard: &Guard) -> Option<u64> {
+    fn climb(&self, cell: usize, writer: &mut Climber, guard: &Guard) -> Option<u64> {
         let mut count = writer.count;
         for (level, (junctions, caller)) in self.levels.iter().zip(&mut writer.callers).enumerate()
         {
@@ -231,11 +232,11 @@ impl<T: Send + Sync + 'static> MaxArrayTree<T> {
 }
 
 impl<T: Send + Sync + 'static> Engine<T> for MaxArrayTree<T> {
-    type Writer = Writer;
+    type Writer = Climber;
     type Scanner = Cursor;
 
     #[track_caller]
-    fn store(&self, index: usize, writer: &mut Writer, value: Arc<T>) {
+    fn store(&self, index: usize, writer: &mut Climber, value: Arc<T>) {
         if let Some(limit) = self.max_stores.filter(|&limit| writer.count == limit as u64) {
             // Now, since a destructor that panics during unwinding aborts.
             drop(value);

@@ -102,9 +102,9 @@ impl ActiveScans for OneSet {
 }
 
 /// One active set for all scans, from fetch-and-add. Reading it empty takes one step.
-pub struct Packed(BitSets);
+pub struct PackedSet(BitSets);
 
-impl ActiveScans for Packed {
+impl ActiveScans for PackedSet {
     fn new(_: usize, handles: usize) -> Result<Self, Error> {
         BitSets::new(1, handles).map(Self)
     }
@@ -129,14 +129,14 @@ impl ActiveScans for Packed {
 /// its count too, and still need not pin to look at their requests. Unlike a set per cell, this
 /// takes 8 bytes per cell for any number of handles.
 pub struct CountedSet {
-    all: Packed,
+    all: PackedSet,
     counts: Box<[Register<usize>]>,
 }
 
 impl ActiveScans for CountedSet {
     fn new(cells: usize, handles: usize) -> Result<Self, Error> {
         let counts = limits::array(cells, |_| Register::new(0))?;
-        Ok(Self { all: Packed::new(cells, handles)?, counts })
+        Ok(Self { all: PackedSet::new(cells, handles)?, counts })
     }
 
     fn join(&self, scanner: usize, cells: &[usize]) {

@@ -34,7 +34,7 @@ use std::fmt::Debug;
 
 use prims::Value;
 
-use crate::active::{CountedSet, OneSet, Packed, SetPerCell};
+use crate::active::{CountedSet, OneSet, PackedSet, SetPerCell};
 use crate::engine::Build;
 use crate::full::AlwaysHelp;
 use crate::helping::Helping;
@@ -103,7 +103,7 @@ algorithms! {
     Tuned: Helping<CountedSet, Mailboxes<T>>, 2;
     ReadWrite: Helping<OneSet, Matrix<T>>, 0;
     PerComponent: Helping<SetPerCell, Matrix<T>>, 0;
-    LlSc: Helping<Packed, Mailboxes<T>>, 0;
+    LlSc: Helping<PackedSet, Mailboxes<T>>, 0;
     Full: AlwaysHelp<T>, 0;
     #[cfg(snapshot_model)]
     Impatient: Helping<CountedSet, Mailboxes<T>>, 0;

@@ -39,7 +39,7 @@ const ATTEMPTS: usize = 2;
 
 pub struct CopyBeforeWrite<C: Component> {
     clicks: Clicks,
-    cells: Box<[Cell<C>]>,
+    cells: Box<[LiveCell<C>]>,
     rings: Rows<<C::State as Value>::SpareWord>,
     searches: Searches<C::State>,
     garbage: Garbage,
@@ -48,7 +48,7 @@ pub struct CopyBeforeWrite<C: Component> {
 
 /// Aligned so that a cell of one word never straddles two cache lines.
 #[repr(align(32))]
-struct Cell<C> {
+struct LiveCell<C> {
     live: NoAbort<C>,
     /// A stamp that `newest` has had. It spares the usual path a 128-bit load, which is a function
     /// call on x86-64 and a write on some processors. A race can set it back, which only sends the
@@ -71,7 +71,7 @@ impl Build for Tuned {
         let rings = Rows::new(live.len(), plan.ring_len, plan.wide, |i, _| blanks[i].copy_word())?;
         let searches = Searches::new(&blanks, plan)?;
         let mut cells = limits::with_capacity(live.len())?;
-        cells.extend(live.into_iter().map(|live| Cell {
+        cells.extend(live.into_iter().map(|live| LiveCell {
             live: NoAbort::new(live),
             covered: Register::new(0),
             newest: TaggedRegister::new(0, 0, plan.wide),
@@ -110,10 +110,10 @@ impl<C: Component> Engine<C> for CopyBeforeWrite<C> {
 
     /// Out of line, so that a loop of glances stays short.
     #[inline(never)]
-    fn observe(&self, scanner: usize, stamp: u64, index: usize) -> C::State {
-        let newest = self.cover(index, stamp);
+    fn observe(&self, scanner: usize, time: u64, index: usize) -> C::State {
+        let newest = self.cover(index, time);
         let (ring, guard) = (self.rings.row(index), &Guard::new(&self.garbage));
-        answer(self.searches.find(index, ring, newest, scanner, stamp, guard))
+        answer(self.searches.find(index, ring, newest, scanner, time, guard))
     }
 
     #[inline]

@@ -45,12 +45,12 @@ impl From<Tagged<'_, u64>> for Newest {
     }
 }
 
-/// For each cell and scanner, two registers. Each is tagged with the stamp of the click that it
+/// For each cell and scanner, two registers. Each is tagged with the time of the click that it
 /// serves, and those tags never fall.
 pub struct Searches<T: Value> {
     answers: Rows<T::SpareWord>,
     /// The candidates that are left. The rows are empty if one step is enough.
-    progress: Rows<Packed>,
+    progress: Rows<PackedWindow>,
 }
 
 impl<T: Value> Searches<T> {
@@ -59,7 +59,7 @@ impl<T: Value> Searches<T> {
         let kept = if scanners <= ONE_STEP { 0 } else { scanners };
         Ok(Self {
             answers: Rows::new(blanks.len(), scanners, wide, |index, _| blanks[index].copy_word())?,
-            progress: Rows::new(blanks.len(), kept, wide, |_, _| Packed::default())?,
+            progress: Rows::new(blanks.len(), kept, wide, |_, _| PackedWindow::default())?,
         })
     }
 
@@ -71,21 +71,21 @@ impl<T: Value> Searches<T> {
         ring: &[Slot<T>],
         newest: Newest,
         scanner: usize,
-        stamp: u64,
+        time: u64,
         guard: &Guard,
     ) -> T::SpareWord {
         let last = wrap(newest.number, ring.len());
         let mut window = Window::<T>::new(ring, last, ring.len(), guard);
         // The slot before is overwritten first, so if that is still old, `record` was intact.
-        if ring[before(last, 1, ring.len())].tag() < stamp {
+        if ring[before(last, 1, ring.len())].tag() < time {
             mark("took the shortcut");
             return window.record.value.get();
         }
         while window.len > 1 {
-            window.halve(stamp, guard);
+            window.halve(time, guard);
         }
         let saved = self.answers.row(index)[scanner].peek(guard);
-        if saved.tag == stamp {
+        if saved.tag == time {
             mark("used a saved answer");
             saved.value.get()
         } else {
@@ -111,41 +111,41 @@ impl<T: Value> Searches<T> {
         guard: &Guard,
     ) {
         let scanner = wrap(newest.number, clicks.scanners());
-        let stamp = clicks.help(scanner);
+        let time = clicks.help(scanner);
         mark("visiting");
-        if stamp == 0 || stamp > newest.stamp {
+        if time == 0 || time > newest.stamp {
             return;
         }
         let answer = &self.answers.row(index)[scanner];
         let progress = self.progress.row(index).get(scanner);
         for _ in 0..STEPS_PER_VISIT {
             let saved = answer.peek(guard);
-            if saved.tag >= stamp {
+            if saved.tag >= time {
                 return;
             }
             let progress = progress.map(|register| (register, register.peek(guard)));
             // After both loads, so that in each register at most one step for an old click lands
             // after a new click, however many threads are asleep here.
-            if clicks.stamp(scanner) != stamp {
+            if clicks.time(scanner) != time {
                 mark("the click was over");
                 return;
             }
             let mut window = match progress {
-                Some((_, seen)) if seen.tag == stamp => {
+                Some((_, seen)) if seen.tag == time => {
                     Window::<T>::unpack(ring, seen.value.get(), guard)
                 }
                 _ => Window::new(ring, wrap(newest.number, ring.len()), clicks.scanners(), guard),
             };
             if window.len > 1 {
-                window.halve(stamp, guard);
+                window.halve(time, guard);
             }
             if let Some((register, seen)) = progress.filter(|_| window.len > 1) {
                 mark("about to narrow");
-                let landed = register.replace(seen, window.pack(), stamp, guard);
+                let landed = register.replace(seen, window.pack(), time, guard);
                 mark(if landed { "narrowed" } else { "lost a search step" });
             } else {
                 mark("about to save");
-                if answer.replace(saved, window.record.value.get(), stamp, guard) {
+                if answer.replace(saved, window.record.value.get(), time, guard) {
                     mark("saved an answer");
                     return;
                 }
@@ -156,7 +156,7 @@ impl<T: Value> Searches<T> {
 }
 
 /// A window's `last` and `len`.
-type Packed = Inline<[u32; 2]>;
+type PackedWindow = Inline<[u32; 2]>;
 
 /// The candidates for an answer: `len` records in a row, of which the latest is in slot `last`.
 struct Window<'a, T: Value> {
@@ -173,23 +173,23 @@ impl<'a, T: Value> Window<'a, T> {
         Self { ring, last, len, record: ring[last].peek(guard) }
     }
 
-    fn unpack(ring: &'a [Slot<T>], Inline([last, len]): Packed, guard: &'a Guard) -> Self {
+    fn unpack(ring: &'a [Slot<T>], Inline([last, len]): PackedWindow, guard: &'a Guard) -> Self {
         Self::new(ring, last as usize, len as usize, guard)
     }
 
     #[expect(clippy::cast_possible_truncation, reason = "a ring has fewer than 2^20 slots")]
-    fn pack(&self) -> Packed {
+    fn pack(&self) -> PackedWindow {
         Inline([self.last as u32, self.len as u32])
     }
 
     /// Drops half of the candidates, rounded down.
     #[inline]
-    fn halve(&mut self, stamp: u64, guard: &'a Guard) {
+    fn halve(&mut self, time: u64, guard: &'a Guard) {
         let half = self.len / 2;
         let middle = before(self.last, half, self.ring.len());
         let record = self.ring[middle].peek(guard);
         // A stamp above the last candidate's has overwritten a record older than the answer.
-        if (stamp..=self.record.tag).contains(&record.tag) {
+        if (time..=self.record.tag).contains(&record.tag) {
             (self.last, self.len, self.record) = (middle, self.len - half, record);
         } else {
             self.len = half;

@@ -42,7 +42,7 @@ pub fn subject<T: Sample>(
         drops_in_place: true,
         max_scanners: 1,
         flat_when_stalled: true,
-        paths: vec!["in doubt", "took the cut"],
+        paths: vec!["in doubt", "took the fallback"],
         ..Subject::new(format!("Buffered<{name}>"), Writes::Own, Reads::Whole, bound, build)
     }
 }

@@ -46,7 +46,7 @@ fn spoiling() -> Subject {
 }
 
 /// The scan misses the word's store, or the second look misses the epoch's, but never both. The
-/// store before the race makes the latest buffer another than the cut.
+/// store before the race makes the latest buffer differ from the fallback.
 #[test]
 fn a_scan_holds_no_draft() {
     let subject = spoiling();

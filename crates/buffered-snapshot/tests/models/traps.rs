@@ -39,8 +39,11 @@ fn the_doubt_outlasts_later_publications() {
 #[test]
 fn the_cut_outlasts_later_publications() {
     let script = [Ops(0, 1), Steps(1, 1), Ops(0, 3), Steps(1, 1), Finish(0)];
-    let history = one_cell("lasting cut", &stores(0, 1..=8), &script);
-    assert_eq!((history.marked("took the cut"), first_view(&history, 1)), (1, &Ret::View(vec![1])));
+    let history = one_cell("lasting fallback", &stores(0, 1..=8), &script);
+    assert_eq!(
+        (history.marked("took the fallback"), first_view(&history, 1)),
+        (1, &Ret::View(vec![1]))
+    );
 }
 
 #[test]
@@ -49,7 +52,7 @@ fn a_new_writer_inherits_the_doubt_and_the_cut() {
     let writer: Vec<Op> = stores(0, 1..=2).into_iter().chain(later).collect();
     assert_eq!(one_cell("inherited doubt", &writer, &STRADDLE).marked("in doubt"), 1);
     let script = [Ops(0, 2), Steps(1, 1), Ops(0, 4), Steps(1, 1), Finish(0)];
-    assert_eq!(one_cell("inherited cut", &writer, &script).marked("took the cut"), 1);
+    assert_eq!(one_cell("inherited fallback", &writer, &script).marked("took the fallback"), 1);
 }
 
 /// A triple buffer per cell fails this. So does a writer with a cached epoch, and a scanner whose
@@ -60,7 +63,7 @@ fn a_scan_shows_no_store_without_an_earlier_one() {
     let scenario = Scenario::new(&subject, 2, &[&stores(0, [1]), &stores(1, [2])], &[&[Op::Scan]]);
     let scripts = (0..=3).map(|steps| vec![Steps(2, steps), Finish(0), Finish(1)]);
     model::sweep(&subject, "two cells in turn", &scenario, scripts)
-        .assert_passed(&["took the cut"]);
+        .assert_passed(&["took the fallback"]);
 }
 
 #[test]

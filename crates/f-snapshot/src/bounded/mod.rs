@@ -42,8 +42,8 @@ use self::knockout::Knockout;
 use self::rounds::RoundSnapshot;
 use self::timestamp::Pair;
 use crate::algorithm::{BoundedFlags, SnapshotOfFlags};
+use crate::copies::{Copies, Entry};
 use crate::engine::{Build, Engine, Function};
-use crate::view::{Entry, View};
 
 pub struct RankedFlags<T: Send + Sync + 'static, F> {
     /// The cells, each with its store count (`V`).
@@ -101,15 +101,15 @@ impl<T: Clone + Send + Sync + 'static, D: Value, F: FlagArray<D>> Engine<T, D>
         index: usize,
         entry: Arc<Entry<T>>,
         own_sums: &mut Sums,
-        view: &mut View<T>,
+        copies: &mut Copies<T>,
         function: &Function<T, D>,
     ) {
         // Lines 1 to 4, and 9. No user code runs after them, so nothing below is left half done.
         let cells = self.values.update(index, entry, &Guard::new(&self.garbage));
-        view.update(cells.iter().map(|cell| &*cell.value));
+        copies.update(cells.iter().map(|cell| &*cell.value));
         let sum = cells.iter().map(|cell| cell.updates).sum();
         drop(cells);
-        let answer = function(view.values());
+        let answer = function(copies.values());
 
         // Lines 5 to 8.
         let guard = &Guard::new(&self.garbage);

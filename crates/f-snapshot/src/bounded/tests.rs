@@ -11,28 +11,28 @@ use super::flag::{self, Flag, Sums};
 use super::flag_array::{FlagArray, FlagSnapshot};
 use super::knockout::Knockout;
 use super::timestamp::Pair;
+use crate::copies::{Copies, Entry};
 use crate::engine::Engine;
-use crate::view::{Entry, View};
 
 /// An engine whose cells hold ever larger numbers, and whose answer is their sum modulo 3.
 struct Rig<F> {
     engine: RankedFlags<u64, F>,
-    writers: Vec<(Sums, View<u64>)>,
+    writers: Vec<(Sums, Copies<u64>)>,
     stores: u64,
 }
 
 impl<F: FlagArray<u64>> Rig<F> {
     fn new(len: usize) -> Self {
         let cells: Vec<_> = (0..len).map(|_| Entry::new(0, 0)).collect();
-        let writers = (0..len).map(|_| (Sums::default(), View::new(len).unwrap())).collect();
+        let writers = (0..len).map(|_| (Sums::default(), Copies::new(len).unwrap())).collect();
         Self { engine: RankedFlags::new(&cells, 0, 1).unwrap(), writers, stores: 0 }
     }
 
     fn store(&mut self, index: usize) {
         self.stores += 1;
         let entry = Entry::new(self.stores, self.stores);
-        let (sums, view) = &mut self.writers[index];
-        self.engine.store(index, entry, sums, view, &|cells| cells.iter().sum::<u64>() % 3);
+        let (sums, copies) = &mut self.writers[index];
+        self.engine.store(index, entry, sums, copies, &|cells| cells.iter().sum::<u64>() % 3);
     }
 }
 

@@ -12,15 +12,15 @@ use super::erased::Erased;
 const MOST_KEPT: usize = 1 << 10;
 
 /// Boxed, so that a guard has one word more.
-type List = Box<NoAbortVec<Erased>>;
+type Discarded = Box<NoAbortVec<Erased>>;
 
 thread_local! {
     /// An empty list, so that a run of scans allocates none.
-    static SPARE: Cell<Option<List>> = const { Cell::new(None) };
+    static SPARE: Cell<Option<Discarded>> = const { Cell::new(None) };
 }
 
 #[derive(Default)]
-pub(super) struct Discards(Cell<Option<List>>);
+pub(super) struct Discards(Cell<Option<Discarded>>);
 
 impl Discards {
     #[inline]
@@ -42,11 +42,11 @@ impl Discards {
 
 #[inline]
 #[expect(clippy::unnecessary_box_returns, reason = "the box is what is kept")]
-fn spare() -> List {
+fn spare() -> Discarded {
     SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default()
 }
 
-fn clear(mut list: List) {
+fn clear(mut list: Discarded) {
     let keep = list.len() <= MOST_KEPT;
     // After a panic, the list's own destructor drops the rest.
     while list.pop().is_some() {}

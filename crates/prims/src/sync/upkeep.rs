@@ -103,8 +103,8 @@ macro_rules! global {
         #[cfg(not(snapshot_model))]
         static $name: $type = $fresh;
         #[cfg(snapshot_model)]
-        static $name: $crate::sync::upkeep::Global<$type> =
-            $crate::sync::upkeep::Global { real: $fresh, fresh: || $fresh };
+        static $name: $crate::sync::upkeep::PerSimulation<$type> =
+            $crate::sync::upkeep::PerSimulation { real: $fresh, fresh: || $fresh };
     };
 }
 
@@ -126,13 +126,13 @@ macro_rules! per_thread {
 pub(crate) use {global, per_thread};
 
 #[cfg(snapshot_model)]
-pub(crate) struct Global<T> {
+pub(crate) struct PerSimulation<T> {
     pub(crate) real: T,
     pub(crate) fresh: fn() -> T,
 }
 
 #[cfg(snapshot_model)]
-impl<T: 'static> Deref for Global<T> {
+impl<T: 'static> Deref for PerSimulation<T> {
     type Target = T;
 
     fn deref(&self) -> &T {

@@ -24,7 +24,7 @@ impl<T> Entry<T> {
 }
 
 /// Clones of the cells as a writer last saw them, side by side as the function wants them.
-pub struct View<T: 'static> {
+pub struct Copies<T: 'static> {
     /// Has room for every cell, and fills up during the first store.
     values: NoAbortVec<T>,
     /// The version of each of `values`, or `TORN`.
@@ -36,7 +36,7 @@ pub struct View<T: 'static> {
 /// No entry's version: the value was being overwritten when user code panicked.
 const TORN: u64 = u64::MAX;
 
-impl<T: Clone> View<T> {
+impl<T: Clone> Copies<T> {
     pub fn new(len: usize) -> Result<Self, Error> {
         Ok(Self {
             values: limits::with_capacity(len)?.into(),
@@ -111,7 +111,7 @@ impl<T: Clone> View<T> {
     }
 }
 
-impl<T> Drop for View<T> {
+impl<T> Drop for Copies<T> {
     fn drop(&mut self) {
         self.values.clear_nested();
     }
