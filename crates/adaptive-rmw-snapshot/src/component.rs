@@ -9,9 +9,10 @@ use prims::register::Register;
 /// through [`invoke`](crate::Snapshot::invoke). A scanner observes what [`read`](Self::read) would
 /// have returned at its click.
 ///
-/// Snapshots are consistent if the object's operations, `read` included, are linearizable, and it
-/// changes only inside `invoke`. They are wait-free if those operations are. Breaking these rules
-/// gives wrong answers or delays, and never undefined behaviour.
+/// Snapshots are consistent if the object's operations, `read` included, each take effect at one
+/// moment during the call, and if the object changes only inside `invoke`. They are wait-free if
+/// those operations are. Breaking these rules gives wrong answers or delays, and never undefined
+/// behaviour.
 ///
 /// ```
 /// use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
@@ -51,13 +52,13 @@ pub trait Component: Send + Sync + 'static {
     /// The current state. It must not change the object.
     ///
     /// The constructor calls it, and so may any `invoke` or `observe` of this cell, on any thread.
-    /// A panic in it unwinds that call and harms no other. Whether an `invoke` had run its
-    /// operation by then depends on the algorithm: see [`invoke`](crate::Snapshot::invoke) for when
-    /// clicks then see it.
+    /// A panic in it unwinds that call and harms no other. With the default algorithm, an `invoke`
+    /// has not run its operation by then. With the paper's it has, and the change stays, as
+    /// [`invoke`](crate::Snapshot::invoke) describes.
     ///
-    /// It may run while its thread is pinned, because the algorithm calls it between reading a record
-    /// and replacing that record. So it should not block: no replaced value of any object is dropped
-    /// meanwhile.
+    /// It may run while its thread is [pinned](crate::reclaim#pinning), because the algorithm calls
+    /// it between reading a record and replacing that record. So it should not block: no replaced
+    /// value of any object is dropped meanwhile.
     fn read(&self) -> Self::State;
 }
 
@@ -71,7 +72,7 @@ impl<T: Value> Component for Register<T> {
     }
 }
 
-/// Makes a cell of a [`Component`].
+/// Wraps a [`Component`], so that it can be a cell.
 ///
 #[doc = include_str!("mixed.md")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -17,18 +17,20 @@ use crate::observer::{Notebook, Observer};
 ///
 /// Clones refer to the same array, which lives until the last clone and the last scanner are gone.
 ///
-/// The front page has its [guarantees and limits](crate#guarantees), and the
-/// [`algorithm`](crate::algorithm) module has the bytes per cell.
+/// The front page has its [guarantees](crate#guarantees), and the [`algorithm`](crate::algorithm)
+/// module has the bytes per cell.
 ///
 /// # When a replaced `Arc` is dropped
 ///
-/// Each cell keeps its last Δ records, which are copies of its past values, and one saved answer for
-/// each scanner's slot. It keeps them whether or not a scanner still wants them.
+/// Each cell keeps a ring of *records*, which are copies of its past values. It also keeps one
+/// saved answer for each scanner's slot. It keeps both whether or not a scanner still wants them.
 ///
-/// A record goes after Δ more have been made of that cell, and a click followed by an observe of the
-/// cell makes at least one. An answer goes when one is saved for a later click in that slot. A value
-/// that has gone, or was never recorded, is dropped as [`reclaim`](crate::reclaim) describes. Dropping
-/// the array lets go of everything.
+/// A record is let go when the ring comes round, which is after [Δ more records](crate::algorithm)
+/// have been made of that cell. A click followed by an observe of the cell makes at least one. A
+/// saved answer is let go when the answer to a later click of that slot replaces it.
+///
+/// A value that has been let go, or was never recorded, is dropped as [`reclaim`](crate::reclaim)
+/// describes. Dropping the array lets go of everything.
 pub struct Snapshot<T: Content, A: Algorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
 
 /// A scanner's slot, in a type that names no associated type.
@@ -44,8 +46,9 @@ impl<T: Content> Snapshot<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooSmall`] if `max_scanners` is zero, [`Error::TooLarge`] past the
-    /// [limits](crate#guarantees), [`Error::OutOfMemory`], and [`Error::NoWideCas`].
+    /// [`Error::TooSmall`] if `max_scanners` is zero, [`Error::TooLarge`] for more than 2²⁶ cells
+    /// or 65,536 scanners, [`Error::OutOfMemory`], and [`Error::NoWideCas`] on a processor without
+    /// a 128-bit compare-and-swap.
     pub fn new(initial: impl IntoIterator<Item = T>, max_scanners: usize) -> Result<Self, Error> {
         const { T::State::FITS_WORD };
         Self::with_algorithm(initial, max_scanners, Tuned)
@@ -57,7 +60,8 @@ impl<T: Content, A: Algorithm> Snapshot<T, A> {
     ///
     /// # Errors
     ///
-    /// As for `new`, and [`Error::TooLarge`] for a helping rate above 64.
+    /// As for `new`, and [`Error::TooLarge`] if the [helping
+    /// rate](crate::algorithm::RecordAfterWrite::with_helping_rate) is too high.
     pub fn with_algorithm(
         initial: impl IntoIterator<Item = T>,
         max_scanners: usize,
@@ -73,8 +77,7 @@ impl<T: Content, A: Algorithm> Snapshot<T, A> {
         Ok(Self(Arc::new(SendSync::new(Shared { engine, scanners }))))
     }
 
-    /// Takes a scanner's slot, in O(`max_scanners`) steps, and clicks. Dropping the scanner gives
-    /// the slot back.
+    /// Takes a scanner, in O(`max_scanners`) steps, and clicks. Dropping it makes room for another.
     ///
     /// # Errors
     ///
@@ -112,8 +115,8 @@ impl<C: Component, A: Algorithm> Snapshot<Custom<C>, A> {
     /// example.
     ///
     /// The closure should call one operation of the object, since a click can fall between two. If
-    /// it panics after a change, the change stays, and is ordered with clicks as if the call were
-    /// still running: clicks see it from the cell's next operation at the latest.
+    /// the closure panics after it has changed the object, the change stays. Clicks may miss that
+    /// change at first, but every click after the cell's next operation sees it.
     ///
     /// # Panics
     ///
@@ -133,8 +136,8 @@ impl<T: Content, A: Algorithm> Clone for Snapshot<T, A> {
 
 /// Reads the cells of a [`Snapshot`] as they were at its last click.
 ///
-/// It can move between threads, and keeps the array alive. Holding it costs no memory, and delays
-/// nobody.
+/// It can move between threads, and keeps the array alive. Memory does not grow while it is idle,
+/// and it delays nobody.
 pub struct Scanner<T: Content, A: Algorithm = Tuned> {
     slot: SendSync<ScannerSlot<T>>,
     shared: Arc<SendSync<Shared<T, A>>>,
@@ -151,7 +154,8 @@ impl<T: Content, A: Algorithm> Scanner<T, A> {
 
     /// What the cell held at the last click, in O(log `max_scanners`) steps.
     ///
-    /// With the default algorithm it never allocates or pins, unless the values are `Arc`s.
+    /// With the default algorithm it never allocates or [pins](crate::reclaim#pinning), unless the
+    /// values are `Arc`s.
     ///
     /// # Panics
     ///

@@ -42,14 +42,20 @@
 //!
 //! A *step* is one access to shared memory, and m is the number of cells.
 //!
-//! | | |
-//! |---|---|
-//! | Consistency | Each publication and each scan takes effect at one moment during its call. |
-//! | Progress | Every call is wait-free. A publication takes 3 steps, and a scan takes m + 1. Taking a writer or the scanner takes at most 2. |
-//! | Allocation | After construction, only [`View::to_vec`] allocates. Whoever drops the last writer, scanner or `Snapshot` frees the array. |
-//! | Memory | It is fixed: see [`Snapshot`]. A thread that stops, wherever it stops, delays nobody and costs no memory. |
-//! | Limits | An array has at most 2²⁶ cells, and can be scanned 2⁶⁰ times. |
-//! | Where it is safe | Publishing, scanning, and taking a writer or the scanner use no lock and no thread-local storage. They are safe on a real-time thread, in a signal handler, inside an allocator and after a `fork`, unless your type's `Clone` or `Drop` allocates or locks. |
+//! - **Consistency.** Each publication and each scan takes effect at one moment during its call.
+//! - **Progress.** Every call is wait-free: it ends within a fixed number of its own steps,
+//!   whatever other threads do. A publication takes 3 steps, and a scan takes m + 1. Taking a
+//!   writer or the scanner takes at most 2. On Armv7 a 64-bit store is itself a retry loop.
+//! - **Allocation.** After construction, only [`View::to_vec`] allocates. Whoever drops the last
+//!   writer, scanner or `Snapshot` frees the array.
+//! - **Memory.** It is fixed: see [`Snapshot`]. A thread that stops, wherever it stops, delays
+//!   nobody and costs no memory.
+//! - **Limits.** The number of cells is fixed. See [`Snapshot::new`] for how many there can be, and
+//!   [`Scanner::scan`] for how often they can be scanned.
+//! - **Where it is safe to call.** Publishing, scanning, and taking a writer or the scanner use no
+//!   lock and no thread-local storage. They are safe on a real-time thread, in a signal handler,
+//!   inside an allocator and after a `fork`, unless your type's `Clone` or `Drop` allocates or
+//!   locks.
 //!
 //! # Trade-offs
 //!

@@ -14,8 +14,9 @@ use crate::view::View;
 ///
 /// Clones refer to the same array, which lives until the last clone, writer and scanner are gone.
 ///
-/// It has at most 2²⁶ cells. A cell has four buffers, each of which takes the size of `T` rounded up
-/// to a multiple of 64 bytes. The cell takes at most 97 bytes besides.
+/// A cell has four buffers, each of which takes the size of `T` rounded up to a multiple of 64
+/// bytes. The cell takes at most 97 bytes besides. The front page has the other
+/// [guarantees](crate#guarantees).
 pub struct Snapshot<T>(Arc<Cells<T>>);
 
 impl<T: Send + Sync> Snapshot<T> {
@@ -23,7 +24,7 @@ impl<T: Send + Sync> Snapshot<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooLarge`] past the [limit](Snapshot), and [`Error::OutOfMemory`].
+    /// [`Error::TooLarge`] for more than 2²⁶ cells, and [`Error::OutOfMemory`].
     pub fn new(initial: impl IntoIterator<Item = T>) -> Result<Self, Error>
     where
         T: Clone,
@@ -113,7 +114,7 @@ impl<T> Writer<T> {
     }
 
     /// Copies the latest value with [`clone_from`](Clone::clone_from), lets `change` edit the copy,
-    /// and publishes it. It returns what `change` does.
+    /// and publishes it. It returns what `change` returns.
     ///
     /// If either panics, nothing is published.
     #[inline]

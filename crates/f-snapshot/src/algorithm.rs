@@ -4,14 +4,15 @@
 //! [`with_algorithm`](crate::Snapshot::with_algorithm) to select one. Scans return the same results
 //! with each of them. They differ in cost, and in how closely they follow the paper.
 //!
-//! | Marker | What it is | Steps of a store | Steps of a scan | Most cells |
-//! |---|---|---|---|---|
-//! | [`Tuned`] | Our own algorithm, and the default. | O(m) | 1 or 2 | 65,536 |
-//! | [`SnapshotOfFlags`] | The paper's algorithm, on a simpler and slower inner snapshot than the one that it cites. | O(m²) | O(m²) | 256 |
-//! | [`BoundedFlags`] | The paper's store with a scan of our own, which together meet the paper's bound. | O(m log m) | O(m) | 1,024 |
+//! | Marker | What it is | Steps of a store | Steps of a scan |
+//! |---|---|---|---|
+//! | [`Tuned`] | It is our own algorithm, and the default. | O(m) | O(1) |
+//! | [`SnapshotOfFlags`] | It is the paper's algorithm, on a simpler and slower inner snapshot than the one that it cites. | O(m²) | O(m²) |
+//! | [`BoundedFlags`] | It is the paper's store with a scan of our own, which together meet the paper's bound. | O(m log m) | O(m) |
 //!
-//! On this page m is the number of cells, h is ⌈log₂ m⌉ and s is `max_scanners`. A *step* is one
-//! access to shared memory, and an operation is *uncontended* if no store overlaps it.
+//! On this page m is the number of cells, and s is `max_scanners`. A *step* is one access to shared
+//! memory, and an operation is *uncontended* if no store overlaps it. The paper's algorithms allow
+//! [far fewer cells](crate::Snapshot::with_algorithm).
 //!
 //! ```
 //! use f_snapshot::{Snapshot, algorithm::SnapshotOfFlags};
@@ -37,10 +38,13 @@ pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 /// counts as the same answer only if it is the same allocation.
 ///
 /// A store takes m + 7 steps uncontended, and at most 4m + 11. It makes one allocation, and calls the
-/// function at most twice. A cell that holds a `u64` takes 64 bytes.
+/// function at most twice.
 ///
-/// It gives up the paper's bounded registers, since scans read 64-bit version numbers. It needs a
-/// 128-bit compare-and-swap.
+/// A cell that holds a `u64` takes 64 bytes. For each cell, each writer also keeps a clone of the
+/// value and 8 bytes more.
+///
+/// The paper's scans touch only registers that have finitely many states. This algorithm gives that
+/// up, since its scans read version numbers that keep growing. It needs a 128-bit compare-and-swap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 
@@ -56,8 +60,9 @@ pub struct Tuned;
 /// crate meets the paper's bound.
 ///
 /// A scan takes 4m steps uncontended, and at most 4m(m + 1). A store takes at most
-/// 4m² + 2h(2m + 1) + 10m + s + 7 steps, and calls the function once. Every operation allocates, and
-/// pins the reclaimer. Memory can reach O(m³) bytes, which is tens of megabytes at 256 cells.
+/// 4m² + 2(2m + 1)⌈log₂ m⌉ + 10m + s + 7 steps, and calls the function once. Every operation
+/// allocates and [pins](crate::reclaim#pinning). Memory can reach O(m³) bytes, which is tens of
+/// megabytes at 256 cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "Amram")]
 pub struct SnapshotOfFlags;
@@ -69,10 +74,10 @@ pub struct SnapshotOfFlags;
 /// the flags two at a time, in a *knockout*. **The paper's proof does not cover that.** It rests on our
 /// own argument, and on model checks.
 ///
-/// A scan takes 3m − 2 steps uncontended, and at most 6m − 5. It pins the reclaimer, and allocates
-/// nothing. A store takes at most 2h(2m + 1) + 9m + s + 6 steps, calls the function once, pins and
-/// allocates. Memory reaches O(m² log m) bytes once every cell has been written, which is about 6 MB
-/// at 256 cells. Each scanner adds 9 bytes to each cell.
+/// A scan takes 3m − 2 steps uncontended, and at most 6m − 5. It [pins](crate::reclaim#pinning),
+/// and allocates nothing. A store takes at most 2(2m + 1)⌈log₂ m⌉ + 9m + s + 6 steps, calls the
+/// function once, pins and allocates. Memory reaches O(m² log m) bytes once every cell has been
+/// written, which is about 6 MB at 256 cells. Each scanner adds 9 bytes to each cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "Amram")]
 pub struct BoundedFlags;

@@ -7,7 +7,8 @@ use prims::Number;
 
 /// The lesser of two numbers, or the first if they are equal, as `0.0` and `-0.0` are.
 ///
-/// It passes over a NaN, so a fold is NaN only when every cell is. A NaN can mark an unused cell.
+/// It passes over a NaN, so a fold is NaN only when every cell is. A NaN can stand for an unused
+/// cell.
 #[inline]
 #[must_use]
 pub fn Min<T: Number + PartialOrd>(first: T, second: T) -> T {
@@ -23,9 +24,9 @@ pub fn Max<T: Number + PartialOrd>(first: T, second: T) -> T {
 
 /// The sum of two numbers. Integers wrap, so a fold is exact whenever the total fits.
 ///
-/// Floats are added in groups of eight, and those sums likewise, which may round otherwise than a
+/// Floats are added in groups of eight, and those sums likewise, which may round differently from a
 /// pass from left to right. The result depends on the present cells alone, so no error builds up.
-/// It is NaN for just as long as a cell is, or opposite infinities meet.
+/// It is NaN only while a cell is NaN, or while the sum includes infinities of both signs.
 #[inline]
 #[must_use]
 pub fn Sum<T: Number>(first: T, second: T) -> T {

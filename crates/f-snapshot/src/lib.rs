@@ -72,30 +72,36 @@
 //! # The function
 //!
 //! It runs once in the constructor, and then in writers, perhaps in several at once. It never runs
-//! in a scan. A store calls it at most twice, and not at all if other writers do the work first, so
-//! it should depend on its argument alone. Not every result is published, but no argument ever
-//! shows a store without all those that ended before it began. If it panics, the store is undone:
-//! see [`Writer::store`].
+//! in a scan. A store may call it more than once, or not at all if other writers do the work first.
+//! Not every result is published. So it should depend on its argument alone.
+//!
+//! The argument is never torn: if it shows one store, it also includes every store that ended
+//! before that one began. If the function panics, the store is undone: see [`Writer::store`].
 //!
 //! Values, answers and the function all cross threads, so each must be `Send + Sync + 'static`.
 //!
 //! # Guarantees
 //!
-//! These are for the default algorithm. The [`algorithm`] module has the exact costs. They are tested
-//! with model checkers, and not proved.
+//! These hold for the default algorithm. They are tested with model checkers, and not proved. The
+//! [`algorithm`] module has the exact costs, in bytes and in *steps*, which are accesses to shared
+//! memory.
 //!
 //! - **Consistency.** Each store and each scan takes effect at one moment during its call.
-//! - **Progress.** A store makes O(m) accesses to shared memory and a scan makes one or two, whatever
-//!   other threads do. That leaves out your function, the allocator and the reclaimer, which can make a
-//!   thread wait. On Armv8.0 a 128-bit load can retry, so there it is only lock-free.
-//! - **Allocation and pinning.** Every store allocates, and *pins* the reclaimer, which keeps replaced
-//!   values alive while the store may be reading them. It is not pinned while your function runs. A
-//!   thread that is paused while pinned blocks nobody, but memory grows until it goes on. A scan does
-//!   neither, unless the answer is an `Arc`. Then it pins to fetch a new answer, and may drop the old.
-//! - **Dropping.** A replaced value is dropped late, on any thread: see [`reclaim`]. Each other writer's
-//!   clone of it goes with that writer's next store, or its drop.
-//! - **Where it is safe to call.** A scan whose answer is no `Arc` is safe on a real-time thread, in a
-//!   signal handler, in a global allocator, and in the child of a `fork`. A store is not.
+//! - **Progress.** Stores and scans are wait-free. A store ends within O(m) steps and a scan within
+//!   O(1), whatever other threads do. That leaves out your function, allocating and pinning, which
+//!   can make a thread wait. On Armv8.0 a 128-bit load can retry, so there they are only lock-free.
+//! - **What a store costs.** Every store allocates. It also [*pins*](reclaim#pinning) its thread,
+//!   which keeps replaced values alive while it may be reading them. A thread that is paused while
+//!   pinned blocks nobody, but memory grows until it goes on. The thread is not pinned while your
+//!   function runs.
+//! - **What a scan costs.** A scan neither allocates nor pins, unless the answer is an `Arc`. Then
+//!   it pins to fetch a new answer, and may drop the old one.
+//! - **Dropping.** A replaced value is [dropped a little later](reclaim#when-values-are-dropped),
+//!   on any thread. Each writer also has a clone of it, which lasts until that writer's next store
+//!   or its drop.
+//! - **Where it is safe to call.** A scan whose answer is not an `Arc` is safe on a real-time
+//!   thread, in a signal handler, in a global allocator, and in the child of a `fork`. A store is
+//!   not.
 //!
 //! # Limits
 //!
@@ -103,11 +109,12 @@
 //!   sees the second without the first. Keep related fields in one cell.
 //! - **Writers pay.** A store passes over all cells and calls the function, so pick this type when
 //!   scans far outnumber stores.
-//! - Each [`Writer`] keeps a clone of every cell and 8 bytes more, to hand the function a slice. Put a
+//! - Each [`Writer`] keeps a clone of every cell, so that it can hand the function a slice. Put a
 //!   value that is large, or slow to clone, in an `Arc`.
-//! - The function and the number of cells are fixed at construction. There can be up to 65,536 cells.
-//!   To read the cells themselves, see the `maxarray-snapshot` crate.
-//! - The processor needs a 128-bit compare-and-swap, as on x86-64 and `aarch64`.
+//! - The function and the number of cells are fixed at construction. See [`Snapshot::new`] for how
+//!   many cells and scanners there can be. To read the cells themselves, see the
+//!   `maxarray-snapshot` crate.
+//! - The processor needs a 128-bit compare-and-swap, which x86-64 and 64-bit Arm have.
 //!
 //! # Source
 //!

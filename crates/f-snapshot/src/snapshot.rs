@@ -13,13 +13,15 @@ use crate::algorithm::{Algorithm, Tuned};
 use crate::copies::{Copies, Entry};
 use crate::engine::{Engine, Function};
 
-/// An array of cells of type `T`, each with its own [`Writer`], and a function of them all whose
-/// answer, of type `D`, [`Scanner`]s read.
+/// An array of cells, together with a function of them all.
+///
+/// Each cell holds a `T`, and has its own [`Writer`]. [`Scanner`]s read the function's *answer*,
+/// which is a `D`.
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 65,536 cells and 65,536 scanners. The other [algorithms](crate::algorithm) allow
-/// fewer cells.
+/// The front page has its [guarantees](crate#guarantees), and the [`algorithm`](crate::algorithm)
+/// module has the exact costs.
 pub struct Snapshot<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tuned>(
     Arc<SendSync<Shared<T, D, A>>>,
 );
@@ -45,15 +47,15 @@ struct CellState<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> {
 }
 
 impl<T: Clone + Send + Sync + 'static, D: Value> Snapshot<T, D> {
-    /// An array with these values, whose `function` up to `max_scanners` scanners read at once.
+    /// An array with these values and this `function`, for up to `max_scanners` scanners at once.
     ///
     /// The [front page](crate#the-function) says when the function is called.
     ///
     /// # Errors
     ///
-    /// [`Error::TooSmall`] if `max_scanners` is zero, [`Error::TooLarge`] past the
-    /// [limits](Snapshot), [`Error::OutOfMemory`], and [`Error::NoWideCas`] on a processor without
-    /// a 128-bit compare-and-swap.
+    /// [`Error::TooSmall`] if `max_scanners` is zero, [`Error::TooLarge`] for more than 65,536
+    /// cells or 65,536 scanners, [`Error::OutOfMemory`], and [`Error::NoWideCas`] on a processor
+    /// without a 128-bit compare-and-swap.
     ///
     /// # Panics
     ///
@@ -73,7 +75,8 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
     ///
     /// # Errors
     ///
-    /// As for `new`. Only [`Tuned`] needs the 128-bit compare-and-swap.
+    /// As for `new`, except that `BoundedFlags` allows only 1,024 cells, and `SnapshotOfFlags`
+    /// only 256. Only [`Tuned`] needs the 128-bit compare-and-swap.
     ///
     /// # Panics
     ///
@@ -115,7 +118,7 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Snapshot<T, D, A>
         Ok(Writer { slot, copies: Copies::new(self.len())?, shared: Arc::clone(&self.0) })
     }
 
-    /// Takes one of the `max_scanners` scanners, in O(`max_scanners`) time. Dropping it gives it back.
+    /// Takes a scanner, in O(`max_scanners`) steps. Dropping it makes room for another.
     ///
     /// # Errors
     ///
@@ -156,7 +159,8 @@ pub struct Writer<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tun
 impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
     /// Writes `value` to the cell. Every scan that begins afterwards takes it into account.
     ///
-    /// It allocates, pins the reclaimer, clones the cells that have changed, and calls the function.
+    /// It allocates, [pins](crate::reclaim#pinning), clones the cells that have changed, and calls
+    /// the function.
     ///
     /// If `T` has no destructor, its `Clone` may run while the thread is pinned, because that is
     /// cheaper than keeping each value alive to clone it afterwards. Such a `Clone` should not block:
@@ -168,13 +172,16 @@ impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Writer<T, D, A> {
     /// then undone**: the writer stores the cell's previous value again before the panic goes on, so
     /// a value that the function cannot bear does not stay to trouble later stores.
     ///
-    /// A store that overlaps this one may still meet the value, and then panics too or publishes an
-    /// answer with it. The undo replaces that answer, unless the undo panics as well, as when other
-    /// cells have changed and the function rejects their combination with the old value. The cell is
-    /// restored even then, but scans may show the withdrawn value until a later store, one that
-    /// does not overlap this call, returns normally.
+    /// A store that overlaps this one may still meet the value. It then panics too, or publishes an
+    /// answer that includes the value. The undo replaces that answer.
     ///
-    /// The replaced value is dropped last, if not later. A panic there undoes nothing.
+    /// The undo can itself panic, if other cells have changed and the function rejects their
+    /// combination with the old value. The cell is restored even then. But scans may go on showing
+    /// the answer with the rejected value, until a store that began after this call returns
+    /// normally.
+    ///
+    /// The value that this store replaces is dropped only after the store has taken effect. So a
+    /// panic in its destructor undoes nothing.
     #[doc(alias = "update")]
     pub fn store(&mut self, value: T) {
         self.slot.stores += 1;
@@ -223,7 +230,8 @@ pub struct Scanner<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm = Tu
 impl<T: Clone + Send + Sync + 'static, D: Value, A: Algorithm> Scanner<T, D, A> {
     /// The function of the values that all cells had at one moment during the call.
     ///
-    /// With the default algorithm it never allocates or pins, unless the answer is an `Arc`.
+    /// With the default algorithm it never allocates or [pins](crate::reclaim#pinning), unless the
+    /// answer is an `Arc`.
     #[inline]
     #[must_use]
     #[doc(alias = "Fscan")]

@@ -4,14 +4,15 @@
 //! [`with_algorithm`](crate::Snapshot::with_algorithm) to select one. Scans return the same results
 //! with each of them. They differ in cost, and in how closely they follow the paper.
 //!
-//! | Marker | What it is | Steps of a store | Steps of a scan | Most cells |
-//! |---|---|---|---|---|
-//! | [`Tuned`] | Our own algorithm, and the default. | O(log m) | 1 | 2²⁴ |
-//! | [`Preallocated`] | The paper's algorithm, from reads and writes alone, for a limited number of stores. | O(log³ m) amortized | O(log m) amortized | 32 |
-//! | [`ReadWrite`] | The paper's algorithm for any number of stores. It recycles memory with compare-and-swap. | O(log³ m) amortized | O(log m) amortized | 1,024 |
+//! | Marker | What it is | Steps of a store | Steps of a scan |
+//! |---|---|---|---|
+//! | [`Tuned`] | It is our own algorithm, and the default. | O(log m) | O(1) |
+//! | [`Preallocated`] | It is the paper's algorithm, from reads and writes alone, for a limited number of stores. | O(log³ m) amortized | O(log m) amortized |
+//! | [`ReadWrite`] | It is the paper's algorithm for any number of stores. It recycles memory with compare-and-swap. | O(log³ m) amortized | O(log m) amortized |
 //!
 //! Here m is the number of cells, and a *step* is one access to shared memory. *Amortized* means
-//! averaged over all operations of a run.
+//! averaged over all operations of a run. The paper's algorithms allow [far fewer
+//! cells](crate::Snapshot::with_algorithm).
 //!
 //! ```
 //! use maxarray_snapshot::{Snapshot, algorithm::Preallocated};
@@ -35,17 +36,19 @@ pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 /// word. With m cells, a store takes at most 11⌈log₄ m⌉ + 1 steps, or 12 if m is 4 or less. A scan
 /// takes one step.
 ///
-/// A cell takes about 62 bytes beside its value. A store allocates the value, and a node of 56 bytes
-/// for each level of the tree, or two if it meets another store there. A scan allocates nothing.
+/// A cell takes about 62 bytes beside its value. A store allocates the value, and a node of 56
+/// bytes for each level of the tree. It allocates a second node on any level where it meets another
+/// store. A scan allocates nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 
 /// The paper's snapshot (Algorithm 2) from reads and writes alone, for a limited number of stores.
 ///
-/// The paper assumes infinite arrays that exist from the start. The constructor makes as much of
-/// them as the given number of stores to each cell can reach. After that, **every step of every
-/// operation is a read or a write**, which is the paper's result. A store still allocates its views,
-/// and every operation pins the reclaimer. Those use other instructions, and do not count as steps.
+/// The paper assumes infinite arrays that exist from the start. You say how many stores each cell
+/// may have, and the constructor makes the part of each array that those can reach. After that,
+/// **every step of every operation is a read or a write**, which is the paper's result. A store
+/// still allocates its views, and every operation [pins](crate::reclaim#pinning). Those use other
+/// instructions, and do not count as steps.
 ///
 /// It is here for study. It runs the same code as [`ReadWrite`], within the same bounds on steps.
 ///
@@ -54,8 +57,7 @@ pub struct Tuned;
 /// Let k be the number of cells, rounded up to a power of two and at least 2. The arrays take
 /// roughly 64k³ bytes for each store that a cell may have, so the limit is 2²⁴ / k³ stores, where
 /// they take about a gigabyte. The constructor returns [`Error::TooLarge`](crate::Error::TooLarge)
-/// past that or with more than 32 cells, and [`Error::TooSmall`](crate::Error::TooSmall) for zero
-/// stores.
+/// past that, and [`Error::TooSmall`](crate::Error::TooSmall) for zero stores.
 ///
 /// | Cells | 2 | 4 | 8 | 16 | 32 |
 /// |---|--:|--:|--:|--:|--:|
@@ -97,16 +99,20 @@ impl Default for Preallocated {
 /// compare-and-swap puts each new entry or node in its place, and all other steps are reads and
 /// writes. [`Preallocated`] does without it.
 ///
-/// It is here for study. With m cells and h = ⌈log₂ m⌉, the tests hold the mean steps of a store to
-/// 24(h + 1)³, which is hundreds at 4 cells and thousands at 32, and those of a scan to 4h + 5. A
-/// single store can take O(m²) steps, and a single scan 4m + 2⌈2 log₂ m⌉ + 7, or 13 with one cell.
+/// It is here for study. The tests hold it to these bounds for m cells. The mean of a store is
+/// hundreds of steps at 4 cells, and thousands at 32.
+///
+/// | Operation | Mean steps over a run | Most steps of one call |
+/// |---|---|---|
+/// | Store | 24(⌈log₂ m⌉ + 1)³ | O(m²) |
+/// | Scan | 4⌈log₂ m⌉ + 5 | 4m + 2⌈2 log₂ m⌉ + 7, or 13 for one cell |
 ///
 /// A cell takes about 1.1 KB at first. Memory then rises and falls as the run goes on, and peaks at
 /// O(m² log m). That is over 100 MB at 256 cells, and some gigabytes at 1,024.
 ///
-/// Recent views are kept for slow operations, and with them replaced values. Such a value is dropped
-/// once later stores have pushed those views out, or else with the object. If no other store overlaps
-/// them, 2m + 2 stores to its cell are enough.
+/// Recent views are kept in case a slow operation needs them, and they keep replaced values alive.
+/// Such a value is dropped once later stores have pushed those views out, or else with the object.
+/// That takes at most 2m + 2 stores to the value's cell, if no other store overlaps them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "UnLimSnapshot")]
 pub struct ReadWrite;

@@ -46,7 +46,7 @@
 //!
 //!        root                        root'
 //!       /    \                      /    \
-//!    left    right               left'   right       `right` and `b` are shared
+//!    left    right               left'   right       b and right are shared
 //!    /  \    /  \                /  \    /  \
 //!   a    b  c    d              a'   b  c    d
 //! ```
@@ -58,29 +58,34 @@
 //!
 //! # Guarantees
 //!
-//! These are for the default algorithm, with m cells. The [`algorithm`] module has the exact costs. They
-//! are tested with model checkers, and not proved.
+//! These hold for the default algorithm, with m cells. They are tested with model checkers, and not
+//! proved. The [`algorithm`] module has the exact costs, in bytes and in *steps*, which are
+//! accesses to shared memory.
 //!
 //! - **Consistency.** Each store and each scan takes effect at one moment during its call.
-//! - **Progress.** A store makes O(log m) accesses to shared memory and a scan makes one, whatever
-//!   other threads do. That leaves out the allocator and the reclaimer, which can make a thread wait.
-//! - **Allocation.** Every store allocates. A scan does not, except that a thread registers with the
-//!   reclaimer in its first operation.
-//! - **Pinning.** Every operation *pins* the reclaimer, which keeps replaced values alive while the
-//!   operation may be reading them. So a thread that is paused inside an operation blocks nobody, but
-//!   memory grows until it goes on. A held view or an idle writer keeps only its own values.
-//! - **Dropping.** A value is dropped with the last view that has it, on any thread. Replaced views
-//!   wait for the reclaimer, and go with the [`Snapshot`] at the latest. See [`reclaim`].
-//! - **Where it is safe to call.** Any ordinary thread or async task will do. Since every call pins, none
-//!   is safe on a real-time thread, in a signal handler, in a global allocator, or in the child of a
-//!   `fork`. The `buffered-snapshot` crate is made for those.
+//! - **Progress.** Stores and scans are wait-free. A store ends within O(log m) steps and a scan
+//!   within O(1), whatever other threads do. That leaves out allocating and pinning, which can make
+//!   a thread wait. On a processor with no single instruction for it, such as Armv8.0, a
+//!   compare-and-swap is itself a retry loop.
+//! - **Allocation.** Every store allocates. A scan makes no allocation of its own, though pinning
+//!   may.
+//! - **Pinning.** Every store and scan [*pins*](reclaim#pinning) its thread, which keeps replaced
+//!   values alive while it may be reading them. So a thread that is paused inside one blocks
+//!   nobody, but memory grows until it goes on. Holding a view or a writer does not pin.
+//! - **Dropping.** A value is dropped with the last view that has it, on any thread. The tree's own
+//!   replaced views are [dropped a little later](reclaim#when-values-are-dropped), and with the
+//!   [`Snapshot`] at the latest.
+//! - **Where it is safe to call.** Any ordinary thread or async task will do. Since stores and
+//!   scans pin, neither is safe on a real-time thread, in a signal handler, in a global allocator,
+//!   or in the child of a `fork`. The `buffered-snapshot` crate is made for those.
 //!
 //! # Limits
 //!
 //! - **One store changes one cell.** A scan can fall between two stores of one thread, though it
 //!   never sees the second without the first. Keep related fields in one cell.
-//! - A cell has one writer at a time, and the number of cells is fixed, at up to 2²⁴. For counters that
-//!   many threads add to, see the `counter-snapshot` crate.
+//! - A cell has one writer at a time, and the number of cells is fixed. See [`Snapshot::new`] for
+//!   how many there can be. For counters that many threads add to, see the `counter-snapshot`
+//!   crate.
 //! - A view is a tree. Reading one cell of it takes O(log m) time, and reading all of it is slower than
 //!   reading a slice.
 //!
@@ -90,7 +95,7 @@
 //! Amortized Step Complexity* (2020), who show that it can be run with reads and writes alone.
 //! [`algorithm::Preallocated`] does that, for a limited number of stores. [`algorithm::ReadWrite`] runs
 //! the same algorithm for ever, but needs compare-and-swap to recycle its memory. The default algorithm
-//! is our own. The [`max_array`] module has the objects that the paper's is built from.
+//! is our own. The [`max_array`] module has the objects that the paper's algorithm is built from.
 #![forbid(unsafe_code)]
 
 pub mod algorithm;

@@ -13,12 +13,12 @@ use crate::view::View;
 type WriterState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Writer;
 type ScannerState<T, A> = <<A as Build>::Engine<T> as Engine<T>>::Scanner;
 
-/// An array of cells, each changed by its own [`Writer`], that any number of [`Scanner`]s read
-/// whole.
+/// An array of cells. Each cell has its own [`Writer`], and any thread can scan them all.
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 2²⁴ cells. The other [algorithms](crate::algorithm) allow fewer.
+/// The front page has its [guarantees](crate#guarantees), and the [`algorithm`](crate::algorithm)
+/// module has the exact costs.
 ///
 /// A cell can hold any type that is `Send + Sync + 'static`, since values are shared between threads
 /// and may be dropped on any of them at a later time. Values are never cloned, so they need not be
@@ -44,7 +44,7 @@ impl<T: Send + Sync + 'static> Snapshot<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooLarge`] past the [limit](Snapshot), and [`Error::OutOfMemory`].
+    /// [`Error::TooLarge`] for more than 2²⁴ cells, and [`Error::OutOfMemory`].
     pub fn new(initial: impl IntoIterator<Item = T>) -> Result<Self, Error> {
         Self::with_algorithm(initial, Tuned)
     }
@@ -55,7 +55,8 @@ impl<T: Send + Sync + 'static, A: Algorithm> Snapshot<T, A> {
     ///
     /// # Errors
     ///
-    /// As for `new`, with the marker's own limits.
+    /// As for `new`, except that `ReadWrite` allows only 1,024 cells, and `Preallocated` only 32.
+    /// `Preallocated` also [limits the number of stores](crate::algorithm::Preallocated#limits).
     pub fn with_algorithm(
         initial: impl IntoIterator<Item = T>,
         algorithm: A,
@@ -85,9 +86,9 @@ impl<T: Send + Sync + 'static, A: Algorithm> Snapshot<T, A> {
 
     /// The values that all cells had at one moment during the call, read without a handle.
     ///
-    /// It pins the reclaimer. With the default algorithm it is the same as [`Scanner::scan`]. With
-    /// the paper's, a [`Scanner`] is faster, since it remembers where its last scan ended: their
-    /// amortized bounds are for scanners that are kept.
+    /// It [pins](crate::reclaim#pinning). With the default algorithm it is the same as
+    /// [`Scanner::scan`]. With the paper's algorithms, keep a [`Scanner`] instead. That is faster,
+    /// since it remembers where its last scan ended, and their amortized bounds rely on it.
     #[inline]
     #[must_use]
     pub fn scan(&self) -> View<T> {
@@ -114,7 +115,8 @@ pub struct Writer<T: Send + Sync + 'static, A: Algorithm = Tuned> {
 impl<T: Send + Sync + 'static, A: Algorithm> Writer<T, A> {
     /// Writes `value` to the cell. Every scan that starts afterwards sees it, or a later value.
     ///
-    /// It allocates, pins the reclaimer, and may drop a few values that earlier stores replaced.
+    /// It allocates, [pins](crate::reclaim#pinning), and may drop a few values that earlier stores
+    /// replaced.
     ///
     /// # Panics
     ///
@@ -144,7 +146,8 @@ pub struct Scanner<T: Send + Sync + 'static, A: Algorithm = Tuned> {
 }
 
 impl<T: Send + Sync + 'static, A: Algorithm> Scanner<T, A> {
-    /// The values that all cells had at one moment during the call. It pins the reclaimer.
+    /// The values that all cells had at one moment during the call. It
+    /// [pins](crate::reclaim#pinning).
     #[inline]
     #[must_use]
     pub fn scan(&mut self) -> View<T> {

@@ -55,9 +55,9 @@ impl<T> View<T> {
     /// Whether the two views are the very same one, in constant time. If so, nothing has changed
     /// between the scans that gave them.
     ///
-    /// It is false if any store took effect between the two scans, even one of an equal value. It can
-    /// also be false if a store was merely in progress, and it is for views of different arrays.
-    /// Otherwise it is true. To compare the values, in O(m) time, use `==`.
+    /// It is false if any store took effect between the two scans, even one of an equal value. It
+    /// can also be false if a store was merely in progress. It is always false for views of
+    /// different arrays. Otherwise it is true. To compare the values, in O(m) time, use `==`.
     ///
     /// ```
     /// let statuses = maxarray_snapshot::Snapshot::new(["idle"; 1000])?;

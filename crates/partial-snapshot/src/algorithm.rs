@@ -4,14 +4,19 @@
 //! behave alike, and differ only in cost. The default is [`Tuned`], and the others are the paper's.
 //!
 //! A *step* is one access to shared memory. The array has m cells, and n is `max_handles`. A scan reads
-//! x cells. While a store runs, s scans are announced, and those that it helps read y cells in all.
+//! x cells.
+//!
+//! A scan that wants help *announces* its cells. With `Tuned` only a disturbed scan does that.
+//! Let h be the number of announced scans that run beside a store. The store helps those that read
+//! its cell, and y is the number of cells that they read between them. An operation is
+//! *uncontended* if no other overlaps it.
 //!
 //! | Marker | Steps of an uncontended store | Most steps of a store | Steps of an uncontended scan | Most steps of a scan | Bytes per inline cell |
 //! |---|---|---|---|---|---|
-//! | [`Tuned`] | 2 | (n + 1)y + 2s + 4 | 2x − 1 | (n + 7)x + 6 | 24 |
-//! | [`ReadWrite`] | n + 1 | (n + 1)(y + 1) + 3s | 2x + 3 | (n + 1)x + 4 | 16 |
-//! | [`PerComponent`] | n + 1 | (n + 1)(y + 1) + 3s | at most 4x + 1 | (n + 3)x + 2 | 16 + n/8 |
-//! | [`LlSc`] | 2 | (n + 1)y + 2s + 2 | 2x + 6 | (n + 1)x + 6 | 16 |
+//! | [`Tuned`] | 2 | (n + 1)y + 2h + 4 | 2x − 1 | (n + 7)x + 6 | 24 |
+//! | [`ReadWrite`] | n + 1 | (n + 1)(y + 1) + 3h | 2x + 3 | (n + 1)x + 4 | 16 |
+//! | [`PerComponent`] | n + 1 | (n + 1)(y + 1) + 3h | at most 4x + 1 | (n + 3)x + 2 | 16 + n/8 |
+//! | [`LlSc`] | 2 | (n + 1)y + 2h + 2 | 2x + 6 | (n + 1)x + 6 | 16 |
 //! | [`Full`] | 2m + 2 | (n + 1)m + 3 | 2m | (n + 1)m + 1 | 16 |
 //!
 //! - A `load` takes one step with every marker.
@@ -46,7 +51,9 @@ pub trait Algorithm: Build + Copy + Debug + Default + Send + Sync + 'static {}
 /// The fastest algorithm here, and the default. What it does inside may change.
 ///
 /// A scan tries twice on its own before it asks for help. With inline values, a scan that does not
-/// ask and a store that gives none neither allocate nor pin, once the scanner's buffer has grown.
+/// ask never [pins](crate::reclaim#pinning), and allocates only to grow its scanner's buffer. A
+/// store of an inline value does neither, unless a scan of its cell has asked for help.
+///
 /// The array keeps the last help that each scanner was given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
@@ -54,15 +61,15 @@ pub struct Tuned;
 /// The paper's algorithm from read/write registers (Figures 2 and 3).
 ///
 /// It keeps the last help that each handle gave to each other, which takes 8n² bytes besides the help
-/// itself. So it admits at most 4,096 handles. Every scan allocates and pins. A store pins if any scan
-/// is running, and allocates if it helps.
+/// itself. So it allows [fewer handles](crate::Snapshot::with_algorithm). Every scan allocates and
+/// pins. A store pins if any scan is running, and allocates if it helps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ReadWrite;
 
 /// The variant of [`ReadWrite`] that lists the running scans of each cell separately (section 6.2).
 ///
-/// A store does not even look at scans of other cells, and so does not pin for them. Each aligned block
-/// of 64 cells that a scan reads from costs it 2 steps.
+/// A store does not even look at scans of other cells, and so does not pin for them. The cells are
+/// grouped in blocks of 64, and a scan takes 2 steps for each block that it reads from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PerComponent;
 

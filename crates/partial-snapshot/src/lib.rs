@@ -36,8 +36,8 @@
 //!
 //! # How it works
 //!
-//! Each value carries a stamp that names the store which wrote it. A scan reads its cells and then
-//! checks their stamps. If none has changed, the cells held those values together.
+//! Each value carries a *stamp*, a number that tells which store wrote it. A scan reads its cells
+//! and then checks their stamps. If none has changed, the cells held those values together.
 //!
 //! A scan that is disturbed twice announces its cells, to ask for *help*. From then on, each store to
 //! one of those cells also reads them all, and leaves the result for the scan. The scan keeps trying,
@@ -46,19 +46,27 @@
 //!
 //! # Guarantees
 //!
-//! These hold for the default algorithm. The [`algorithm`] module has the exact costs.
+//! These hold for the default algorithm. The [`algorithm`] module has the exact costs, in bytes and
+//! in *steps*, which are accesses to shared memory.
 //!
-//! An operation *pins* its thread while it follows a pointer that another thread may replace. A pinned
-//! thread blocks nobody. But until it moves on, no replaced value is freed: see [`reclaim`].
+//! An operation [*pins*](reclaim#pinning) its thread while it follows a pointer that another thread
+//! may replace. A pinned thread blocks nobody. But until it moves on, no replaced value is freed.
 //!
-//! | | |
-//! |---|---|
-//! | Consistency | Each store, load and scan takes effect at one moment during its call. |
-//! | Progress | Stores, loads and scans are wait-free: each ends within a fixed number of its own steps. |
-//! | With inline values | A scan that asks for help allocates and pins, and so does a store that gives help. Allocating and pinning are not wait-free. A scan also allocates if it is the longest that its scanner has made. |
-//! | With `Arc` values | Every store allocates, and any operation may pin. A replaced value is dropped a little later, by another operation. |
-//! | Limits | An array has at most 2²⁶ cells and 65,536 handles. It needs a processor with a 128-bit compare-and-swap. |
-//! | Where it is safe | Any store or scan may allocate, so do not make them on a real-time thread, in a signal handler or inside an allocator. A `load` of an inline value is safe in all of those, and after a `fork`. |
+//! - **Consistency.** Each store, load and scan takes effect at one moment during its call.
+//! - **Progress.** Stores, loads and scans are wait-free: each ends within a bounded number of its
+//!   own steps, whatever other threads do. But some processors have no single instruction for a
+//!   128-bit store, such as x86-64 without AVX, and Armv8.3 or earlier. There a store of an inline
+//!   value retries, and on Armv8.0 so does a read.
+//! - **With inline values.** A scan that asks for help allocates and pins, and so may a store to
+//!   one of its cells. Allocating and pinning are not wait-free. A scan also allocates if it is the
+//!   longest that its scanner has made.
+//! - **With `Arc` values.** Every store allocates, and any operation may pin. A replaced value is
+//!   [dropped a little later](reclaim#when-values-are-dropped), by another operation.
+//! - **Limits.** The number of cells is fixed. See [`Snapshot::new`] for how many cells and handles
+//!   there can be. The processor must have a 128-bit compare-and-swap.
+//! - **Where it is safe to call.** Any store or scan may allocate, so do not make them on a
+//!   real-time thread, in a signal handler or inside an allocator. A `load` of an inline value is
+//!   safe in all of those, and after a `fork`.
 //!
 //! # Trade-offs
 //!

@@ -12,16 +12,17 @@ use crate::array::{Stamp, StampedArray};
 use crate::engine::{Engine, Store};
 use crate::{quick, sorted};
 
-/// An array of cells that [`Writer`]s change, and of which [`Scanner`]s read any few at once.
+/// An array of cells. [`Writer`]s change them, and [`Scanner`]s read any few of them at once.
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 2²⁶ cells and 65,536 handles, or 4,096 handles with `ReadWrite` and
-/// `PerComponent`. The [`algorithm`](crate::algorithm) module has the costs.
+/// The front page has its [guarantees](crate#guarantees), and the [`algorithm`](crate::algorithm)
+/// module has the exact costs.
 ///
 /// A replaced `Arc` is dropped as [`reclaim`](crate::reclaim) describes. But if a store has left it
 /// as help for a scan, it stays until that help is replaced. With the default algorithm, that happens
-/// when the scanner, or a later handle in its place, next asks for help. Dropping the array drops all help.
+/// when the scanner, or a later one that has taken its slot, next asks for help. Dropping the array
+/// drops all help.
 pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
 
 struct Shared<T: Value, A: Algorithm> {
@@ -37,8 +38,9 @@ impl<T: Value> Snapshot<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooSmall`] if `max_handles` is zero, [`Error::TooLarge`] past the
-    /// [limits](Snapshot), [`Error::OutOfMemory`], and [`Error::NoWideCas`].
+    /// [`Error::TooSmall`] if `max_handles` is zero, [`Error::TooLarge`] for more than 2²⁶ cells or
+    /// 65,536 handles, [`Error::OutOfMemory`], and [`Error::NoWideCas`] on a processor without a
+    /// 128-bit compare-and-swap.
     pub fn new(initial: impl IntoIterator<Item = T>, max_handles: usize) -> Result<Self, Error> {
         const { T::FITS_WORD };
         Self::with_algorithm(initial, max_handles, Tuned)
@@ -50,7 +52,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
     ///
     /// # Errors
     ///
-    /// As for `new`.
+    /// As for `new`, except that `ReadWrite` and `PerComponent` allow only 4,096 handles.
     pub fn with_algorithm(
         initial: impl IntoIterator<Item = T>,
         max_handles: usize,
@@ -91,7 +93,8 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
 
     /// The value of one cell. It takes one step, and needs no handle.
     ///
-    /// It never allocates or pins for an inline value. For an `Arc` it pins briefly.
+    /// It never allocates or pins for an inline value. For an `Arc` it
+    /// [pins](crate::reclaim#pinning) briefly.
     ///
     /// # Panics
     ///
@@ -131,7 +134,7 @@ pub struct Writer<T: Value, A: Algorithm = Tuned> {
 impl<T: Value, A: Algorithm> Writer<T, A> {
     /// Writes `value` to the cell, and then helps any scan of that cell that has asked for help.
     ///
-    /// Helping allocates and pins. A store of an `Arc` always allocates.
+    /// Helping allocates and [pins](crate::reclaim#pinning). A store of an `Arc` always allocates.
     ///
     /// # Panics
     ///
@@ -166,8 +169,9 @@ impl<T: Value, A: Algorithm> Scanner<T, A> {
     /// The values that these cells had at one moment during the call, in the order asked. The list
     /// may be empty, and may repeat cells.
     ///
-    /// It allocates if the list is the longest so far. It allocates and pins if it has to ask for help,
-    /// and with `Arc` values it always pins.
+    /// It allocates if the list is the longest so far. It allocates and
+    /// [pins](crate::reclaim#pinning) if it has to ask for help, which the default algorithm does
+    /// only when stores have disturbed it twice. With `Arc` values it always pins.
     ///
     /// # Panics
     ///

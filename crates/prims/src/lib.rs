@@ -6,8 +6,10 @@
 //! - [`Value`] is what a *cell*, one place in an array, can hold: a number, a `bool`, an [`Inline`],
 //!   an `Arc` or an optional one.
 //! - [`Error`] says why an object or a handle could not be made.
-//! - [`reclaim()`] drops replaced values now instead of later.
-//! - [`blocks`] has LL/SC, a clock, max registers and an active set, for algorithms of your own.
+//! - [`reclaim()`] drops replaced values now instead of later. Its page says when they go
+//!   otherwise.
+//! - [`blocks`] has load-linked and store-conditional, a clock, max registers and an active set,
+//!   for algorithms of your own.
 //!
 //! # Example
 //!
@@ -28,24 +30,25 @@
 //!
 //! # How it works
 //!
-//! A cell is one atomic word. A number is stored in the word itself, and needs nothing more. An `Arc`
-//! is stored as its address, and the cell owns one count of it.
+//! A cell keeps its value in one atomic word. A number is stored in the word itself, and needs
+//! nothing more. An `Arc` is stored as its address, and the cell owns one count of it.
 //!
 //! A thread that reads an address needs a moment to take a count of its own, so a replaced `Arc`
 //! cannot be dropped at once. The reader *pins* first, which announces that it may be holding
-//! addresses. The writer *retires* the old value, which puts it in a queue of its object's. After a
-//! *grace period*, when every pin that was open at the time has ended, a later write to the same
-//! object drops it.
+//! addresses. The writer *retires* the old value, which puts it in a queue that belongs to the
+//! object. After a *grace period*, when every pin that was open at the time has ended, the value is
+//! *due*. A later write to the same object then drops it.
 //!
 //! # Guarantees
 //!
-//! These hold for the blocks, and for every snapshot crate that keeps values behind pointers.
+//! These hold for the building blocks, and for every snapshot crate that keeps values behind
+//! pointers. [`reclaim()`] has the figures.
 //!
-//! - **Each value is dropped once,** as a rule at the latest with its object. It can outlast an object
-//!   that a destructor drops, until that destructor has returned. That happens only where objects are
-//!   dropped more than 16 deep, or destructors write to objects more than four deep.
-//! - **Few values wait.** An object that is being written keeps about 130 replaced values for each
-//!   thread that writes it at once. It keeps them when it falls idle, until [`reclaim()`] is called.
+//! - **Each value is dropped once,** as a rule at the latest with its object. [In rare
+//!   cases](reclaim()#destructors) a value briefly outlasts its object.
+//! - **Few values wait.** An object that is being written keeps a fixed number of replaced values
+//!   for each thread that writes it at once. It keeps them when it falls idle, until [`reclaim()`]
+//!   is called.
 //! - **Pointers cost a pin, and sometimes an allocation.** Pinning and the allocator are not
 //!   wait-free, and are not safe in a signal handler or inside a global allocator. Each type says
 //!   which of its operations use them. A thread's first pin also registers a thread-local destructor,
@@ -55,8 +58,7 @@
 //! - **Your destructors never run pinned,** unless you run them from a closure that is documented to be
 //!   pinned. They may block, panic, use any snapshot and call `reclaim`. The stack that they need does
 //!   not grow with the number of values that wait.
-//! - **An operation runs few destructors.** It drops at most 8 more retired values than it retired,
-//!   plus as many as the destructors of the last one stored to the same object.
+//! - **An operation runs few destructors.** It drops about as many values as it retired.
 //!
 //! The crate needs `std` and 64-bit atomics. Its hidden items are what the algorithms are built from.
 //! They serve the sibling crates, which depend on its exact version, and are not a stable

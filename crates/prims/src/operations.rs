@@ -17,8 +17,10 @@ macro_rules! cell_operations {
             fn store(value) -> () where $crate::Value, |cell, guard| cell.store_under(value, guard)
         }
         $crate::cell_operations! { @one $this,
-            /// Reads the cell. The read is ordered with scans like any write, and costs as much
-            /// bookkeeping.
+            /// Reads the cell.
+            ///
+            /// To agree with the scans, it saves the cell's value for them whenever a write would.
+            /// So it can cost more than a plain atomic load.
             #[must_use]
             fn load() -> T where $crate::Value, |cell, guard| cell.peek(guard).get()
         }
@@ -61,7 +63,8 @@ macro_rules! cell_operations {
         $crate::cell_operations!(@looping $this, fetch_max, Integer, "the maximum");
         $crate::cell_operations!(@looping $this, fetch_min, Integer, "the minimum");
 
-        /// Writes `change` of the cell's value to the cell, and returns the value before.
+        /// Calls `change` with the cell's value, writes the result to the cell, and returns the
+        /// value before.
         ///
         /// It is [`try_update`](Self::try_update) with a closure that never declines, and so it is
         /// only lock-free, and may call `change` several times.
@@ -79,8 +82,8 @@ macro_rules! cell_operations {
             before
         }
 
-        /// Writes `change` of the cell's value to the cell unless that is `None`, and returns the
-        /// value before.
+        /// Calls `change` with the cell's value, writes the result to the cell unless it is `None`,
+        /// and returns the value before.
         ///
         /// It is a [`load`](Self::load), and then a [`compare_exchange`](Self::compare_exchange)
         /// that it repeats while other writers get in between. So it is only lock-free: they can

@@ -4,13 +4,15 @@
 //! behave alike, and differ only in cost. The default is [`Tuned`], and the others are the paper's.
 //!
 //! A *step* is one access to shared memory, and m is the number of cells. A *cell operation* is a
-//! `load`, `store`, `fetch_add` or the like. A *row* has room to save each cell's value for a scan.
+//! `load`, `store`, `fetch_add` or the like. A *row* is a spare array in which writers save the
+//! cells' old values for a scan. Some operations [*pin*](crate::reclaim#pinning), which is not
+//! wait-free.
 //!
 //! # For a `Snapshot`
 //!
 //! Here n is `max_writers`. Each writer announces the row that it is using, and the *pace* p is how
-//! many of those announcements one scan reads. It is max(16, m/16) for `Tuned`, and m by default for
-//! `RtOpt`, but never more than n.
+//! many of those announcements one scan reads. The pace is max(16, m/16) for `Tuned`, and m by
+//! default for `RtOpt`, but it is never more than n.
 //!
 //! | Marker | Most steps of a cell operation | Most steps of a scan | Rows | Bytes per cell in each row |
 //! |---|---|---|---|---|
@@ -66,8 +68,8 @@ pub trait CSnapAlgorithm: BuildJoint + Copy + Debug + Default + Send + Sync + 's
 /// The fastest algorithm here, and the default. What it does inside may change.
 ///
 /// With inline values, a `Snapshot` neither allocates nor pins after construction, and its memory is
-/// fixed even beside a stalled thread. A `CSnap` scan allocates only if it overlaps another scan. It
-/// then shares up to two views, and makes two allocations for each.
+/// fixed even beside a stalled thread. A `CSnap`'s `scan_into` allocates a view only if it overlaps
+/// another scan. It then shares up to two views, and makes two allocations for each.
 ///
 /// A replaced `Arc` that was saved for a scan is released when that scan ends. If its writer is still
 /// in the middle of its operation then, the `Arc` stays until a later scan reuses the row. In a
@@ -75,7 +77,7 @@ pub trait CSnapAlgorithm: BuildJoint + Copy + Debug + Default + Send + Sync + 's
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tuned;
 
-/// The paper's T-Opt, in its pointer form (Algorithm 5).
+/// The paper's T-Opt, in the form that keeps its row behind a pointer (Algorithm 5).
 ///
 /// Each scan allocates a row, and every operation pins, even with inline values. So memory grows
 /// while a thread is stalled inside an operation. Up to m replaced `Arc`s stay until the next scan.
@@ -83,7 +85,7 @@ pub struct Tuned;
 #[doc(alias = "T-Opt")]
 pub struct TOpt;
 
-/// The paper's RT (Algorithm 2).
+/// The paper's RT (Algorithm 2), which uses a fixed set of rows again and again.
 ///
 /// With inline values it neither allocates nor pins after construction. A replaced `Arc` may stay in
 /// a row until a scan reuses that row.
@@ -115,8 +117,8 @@ impl RtOpt {
 
 /// The paper's C-Snap (Algorithm 4), for a `CSnap`.
 ///
-/// A scan makes two passes. Each allocates a view, and clears every cell's entry with a 128-bit
-/// compare-and-swap, so it is far slower than with [`Tuned`].
+/// A scan makes two passes. Each allocates a view, and clears every cell's saved value with a
+/// 128-bit compare-and-swap, so it is far slower than with [`Tuned`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "C-Snap")]
 pub struct Clearing;

@@ -1,11 +1,12 @@
 //! C-Snap as the paper has it: any number of scanners, acting as one (Fatourou and Kallimanis,
 //! Algorithm 4).
 //!
-//! Time is cut into *phases*, each of which is one scan of T-Opt. A phase starts *open*: writers
-//! save cells to the single row, and scanners race to read a view and install it. Then they all
-//! help to empty the row, and start the next phase. Each entry of the row carries the phase that it
-//! is for, so a compare-and-swap from an earlier phase fails. The view of a phase shows the array
-//! as it was when the phase began; a scan helps two phases along, so that one begins within it.
+//! Time is divided into *phases*, each of which is one scan of T-Opt. A phase starts *open*:
+//! writers save cells to the single row, and scanners race to read a view and install it. Then they
+//! all help to empty the row, and start the next phase. Each entry of the row carries the phase
+//! that it is for, so a compare-and-swap from an earlier phase fails. The view of a phase shows the
+//! array as it was when the phase began; a scan helps two phases along, so that one begins within
+//! it.
 //!
 //! Invariant: when a phase begins, every entry is unsaved and tagged with that phase.
 //!

@@ -14,11 +14,12 @@ use crate::engine::JointEngine;
 ///
 /// Every method takes `&self`, so it suits thread pools and async tasks. Clones refer to the same
 /// array. A cell operation takes O(1) steps, and with an inline value it neither allocates nor
-/// pins. A scan of m cells takes O(m) steps, and is little more than a copy when it runs alone. The
+/// [pins](crate::reclaim#pinning). A scan of m cells takes O(m) steps, and is little more than a
+/// copy when it runs alone. The front page has its [guarantees](crate#guarantees), and the
 /// [`algorithm`](crate::algorithm) module has the exact steps and memory.
 ///
-/// It has at most 2²⁶ cells. Until the next scan, it may keep the `Arc`s of the last scan's view, and
-/// up to one more for each cell.
+/// Until the next scan, it may keep alive the `Arc`s of the last scan's view, and up to one
+/// replaced `Arc` for each cell.
 ///
 /// ```
 /// use single_scanner::CSnap;
@@ -51,7 +52,8 @@ impl<T: Value> CSnap<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooLarge`] past 2²⁶ cells, [`Error::OutOfMemory`], and [`Error::NoWideCas`].
+    /// [`Error::TooLarge`] for more than 2²⁶ cells, [`Error::OutOfMemory`], and
+    /// [`Error::NoWideCas`] on a processor without a 128-bit compare-and-swap.
     pub fn new(initial: impl IntoIterator<Item = T>) -> Result<Self, Error> {
         const { T::FITS_WORD };
         Self::with_algorithm(initial, Tuned)
@@ -90,9 +92,10 @@ impl<T: Value, A: CSnapAlgorithm> CSnap<T, A> {
 
     /// As [`scan`](Self::scan), replacing the contents of `view` and reusing its capacity.
     ///
-    /// It pins the reclaimer, whose upkeep allocates now and then. With `Tuned` it allocates a view only
-    /// to share it with other scans that are running, and it leaves alone each `Arc` that `view` has in
-    /// the right place already.
+    /// It [pins](crate::reclaim#pinning), which allocates now and then. Apart from that, the
+    /// default algorithm allocates only to grow `view`, or to share a copy of it with other scans
+    /// that are running. An `Arc` that `view` already has in the right place is left alone, so its
+    /// count is not touched.
     pub fn scan_into(&self, view: &mut Vec<T>) {
         self.0.engine.scan(&self.0.live, view, &self.0.garbage);
     }
@@ -117,9 +120,10 @@ impl<T: Send + Sync + 'static, A: CSnapAlgorithm> CSnap<Arc<T>, A> {
     /// same cell do not slow each other down. (Like any operation, it takes a count if it is the
     /// first on its cell during a scan.) The value stays valid even if it is replaced meanwhile.
     ///
-    /// **`look` runs pinned**, since the pin is what keeps the value alive. No value that is replaced
-    /// meanwhile, in any object, is dropped until it returns, and a destructor that one of its own
-    /// operations runs is pinned too. So keep it short, and use `load` for work that may block.
+    /// **`look` runs [pinned](crate::reclaim#pinning)**, since the pin is what keeps the value
+    /// alive. No value that is replaced meanwhile, in any object, is dropped until it returns, and
+    /// a destructor that one of its own operations runs is pinned too. So keep it short, and use
+    /// `load` for work that may block.
     ///
     /// ```
     /// use std::sync::Arc;

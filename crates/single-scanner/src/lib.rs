@@ -4,9 +4,9 @@
 //! the cells had at one moment. Neither side ever waits for the other. A write costs about one atomic
 //! operation, and a scan costs about one copy of the array.
 //!
-//! | Type | Who can use it | Choose it for |
+//! | Type | Who can use it | When to choose it |
 //! |---|---|---|
-//! | [`Snapshot`] | Threads first take a *handle*. There can be `max_writers` [`Writer`]s and one [`Scanner`] at a time. | Choose it for speed and for fixed memory. |
+//! | [`Snapshot`] | A thread first takes a *handle*, which is a [`Writer`] or the one [`Scanner`]. You choose how many writers there can be. | Choose it for speed and for fixed memory. |
 //! | [`CSnap`] | Any number of threads write and scan through `&self`. | Choose it for thread pools and async tasks. |
 //!
 //! A cell holds a [`Value`]. That is either an `Arc`, or an *inline* value of up to eight bytes: a
@@ -66,19 +66,28 @@
 //!
 //! # Guarantees
 //!
-//! These hold for the default algorithms. The [`algorithm`] module has the exact costs.
+//! These hold for the default algorithms. The [`algorithm`] module has the exact costs, in bytes
+//! and in *steps*, which are accesses to shared memory.
 //!
-//! An operation *pins* its thread while it follows a pointer that another thread may replace. A pinned
-//! thread blocks nobody. But until it moves on, no replaced value is freed: see [`reclaim`].
+//! An operation [*pins*](reclaim#pinning) its thread while it follows a pointer that another thread
+//! may replace. A pinned thread blocks nobody. But until it moves on, no replaced value is freed.
 //!
-//! | | |
-//! |---|---|
-//! | Consistency | Each operation and each scan takes effect at one moment during its call. |
-//! | Progress | Operations and scans are wait-free: each ends within a fixed number of its own steps. The exceptions retry: `update`, `try_update`, a float's `fetch_add` and `fetch_sub`, and on x86-64 the bitwise operations, `fetch_max` and `fetch_min`. On a processor with no single instruction for it, such as Armv8.0, every read-modify-write retries. |
-//! | With inline values | A `Snapshot` neither allocates nor pins after construction. A `CSnap` does so only in a scan. |
-//! | With `Arc` values | Any operation may pin and may use the allocator, and neither of those is wait-free. A replaced value is dropped a little later, by another operation. |
-//! | Limits | An array has at most 2²⁶ cells, and a `Snapshot` at most 65,536 writers. A `CSnap` needs a processor with a 128-bit compare-and-swap. |
-//! | Where it is safe | Calls that neither allocate nor pin are safe on a real-time thread, in a signal handler, inside an allocator and after a `fork`. Take the handles beforehand, and give a signal handler its own. |
+//! - **Consistency.** Each operation and each scan takes effect at one moment during its call.
+//! - **Progress.** Operations and scans are wait-free: each ends within a fixed number of its own
+//!   steps. The exceptions retry: `update`, `try_update`, a float's `fetch_add` and `fetch_sub`,
+//!   and on x86-64 the bitwise operations, `fetch_max` and `fetch_min`. On a processor with no
+//!   single instruction for it, such as Armv8.0, every read-modify-write retries.
+//! - **With inline values.** A `Snapshot` neither allocates nor pins after construction. A `CSnap`
+//!   does so only in a scan.
+//! - **With `Arc` values.** Any operation may pin and may use the allocator, and neither of those
+//!   is wait-free. A replaced value is [dropped a little later](reclaim#when-values-are-dropped),
+//!   by another operation.
+//! - **Limits.** The number of cells is fixed. See [`Snapshot::new`] and [`CSnap::new`] for how
+//!   many cells and writers there can be. A `CSnap` needs a processor with a 128-bit
+//!   compare-and-swap.
+//! - **Where it is safe to call.** Calls that neither allocate nor pin are safe on a real-time
+//!   thread, in a signal handler, inside an allocator and after a `fork`. Take the handles
+//!   beforehand, and give a signal handler its own.
 //!
 //! # Trade-offs
 //!

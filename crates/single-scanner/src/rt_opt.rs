@@ -13,9 +13,9 @@
 //! Invariant: a writer can save to a row of `free` only after it has been published again. This
 //! needs a scan to publish (line 17) before it reads announcements (lines 18 and 19).
 //!
-//! Departures, besides those of `rt`: the paper pads `state` to a whole number of turns with slots
-//! that hold the first row for ever. Those slots rule that row out here too, but are not stored or
-//! read. The pace is at most n, as the paper's text allows.
+//! Departures, besides those of `rt`: the paper pads `state` to a whole number of turns with
+//! entries that hold the first row for ever. Those entries rule that row out here too, but are not
+//! stored or read. The pace is at most n, as the paper's text allows.
 
 use prims::sync::mark;
 use prims::{Value, limits};

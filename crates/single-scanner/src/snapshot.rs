@@ -15,8 +15,9 @@ use crate::engine::Engine;
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 2²⁶ cells and 65,536 writers. It sets aside about 8 bytes for each cell and writer.
-/// The [`algorithm`](crate::algorithm) module has the exact costs.
+/// It sets aside a spare copy of the array for each writer. The front page has its
+/// [guarantees](crate#guarantees), and the [`algorithm`](crate::algorithm) module has the exact
+/// costs.
 pub struct Snapshot<T: Value, A: Algorithm = Tuned>(Arc<SendSync<Shared<T, A>>>);
 
 struct Shared<T: Value, A: Algorithm> {
@@ -41,8 +42,8 @@ impl<T: Value> Snapshot<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooSmall`] if `max_writers` is zero, [`Error::TooLarge`] past the
-    /// [limits](Snapshot), and [`Error::OutOfMemory`].
+    /// [`Error::TooSmall`] if `max_writers` is zero, [`Error::TooLarge`] for more than 2²⁶ cells or
+    /// 65,536 writers, and [`Error::OutOfMemory`].
     pub fn new(initial: impl IntoIterator<Item = T>, max_writers: usize) -> Result<Self, Error> {
         const { T::FITS_WORD };
         Self::with_algorithm(initial, max_writers, Tuned)
@@ -54,7 +55,8 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
     ///
     /// # Errors
     ///
-    /// As for `new`, and [`Error::TooSmall`] for a pace of zero.
+    /// As for `new`, and [`Error::TooSmall`] for a [pace](crate::algorithm::RtOpt::with_pace) of
+    /// zero.
     pub fn with_algorithm(
         initial: impl IntoIterator<Item = T>,
         max_writers: usize,
@@ -88,7 +90,7 @@ impl<T: Value, A: Algorithm> Snapshot<T, A> {
 
     /// Takes the scanner. Once that is dropped, the array can get another.
     ///
-    /// With `Arc` values it also reads every cell, and pins.
+    /// With `Arc` values it also reads every cell, and [pins](crate::reclaim#pinning).
     ///
     /// # Errors
     ///
@@ -162,7 +164,8 @@ impl<T: Send + Sync + 'static, A: Algorithm> Writer<Arc<T>, A> {
 }
 
 impl<T: Send + Sync + 'static, A: Algorithm> Writer<Option<Arc<T>>, A> {
-    /// As `peek` of a plain `Arc`, for a cell that may have no value. **`look` runs pinned.**
+    /// Lends the cell's value, if it has one, to `look`. As with a plain `Arc`, it leaves the count
+    /// alone, and **`look` runs pinned**, so it should not block.
     ///
     /// # Panics
     ///

@@ -1,9 +1,9 @@
 //! The tuned `CSnap`: C-Snap without clearing. It is in no paper.
 //!
-//! Time is cut into numbered *stages*, open and closed by turns. While one is open, writers save
-//! cells as for any scan, and scanners race to read a view and close it. The winner's view shows
-//! the array as it was when the stage opened, so a scan needs a stage that opens during its call.
-//! An entry names the stage in which it was saved, and is simply ignored in later ones.
+//! Time is divided into numbered *stages*, open and closed by turns. While one is open, writers
+//! save cells as for any scan, and scanners race to read a view and close it. The winner's view
+//! shows the array as it was when the stage opened, so a scan needs a stage that opens during its
+//! call. An entry names the stage in which it was saved, and is simply ignored in later ones.
 //!
 //! Two more things make a lone scan a plain copy. A word for each block of cells names the last
 //! stage in which any of them was saved. And the winner publishes its view only if another scan is

@@ -44,12 +44,15 @@ use self::tree::Tree;
 /// - **Consistency.** All calls appear to happen one at a time, each at some moment while it runs.
 /// - **Progress.** [`scan`](Self::scan), [`store`](Self::store) and [`load`](Self::load) are wait-free:
 ///   each ends within a fixed number of steps, or accesses to shared memory, whatever other threads
-///   do. [`store_max`](Self::store_max) and [`store_min`](Self::store_min) retry on some processors.
+///   do. [`store_max`](Self::store_max) and [`store_min`](Self::store_min) retry on some
+///   processors. On Armv8.0 a 128-bit access is itself a retry loop, so there every call is only
+///   lock-free.
 /// - **Where it is safe to call.** After the constructor nothing allocates, locks or uses thread-local
 ///   storage, unless your function does. So it is safe on a real-time thread, in a signal handler,
 ///   inside an allocator and in the child of a `fork`. Let another thread drop the last clone.
 /// - **Memory.** A cell takes about 13 bytes, and a stalled thread holds nothing back.
-/// - **Limits.** It has 1 to 2²⁶ cells. The processor must have a 128-bit compare-and-swap.
+/// - **Limits.** The number of cells is fixed. See [`new`](Self::new) for how many there can be.
+///   The processor must have a 128-bit compare-and-swap.
 ///
 /// # `Fold` or `Snapshot`?
 ///
@@ -85,15 +88,15 @@ use self::tree::Tree;
 /// # Ok::<(), f_snapshot::Error>(())
 /// ```
 ///
-/// It runs in the constructor, in stores and in loads, perhaps in several at once. It never runs in a
-/// scan. It may be given values that the cells never held together, so it must accept any: add with
-/// `wrapping_add`, and not with `+`.
+/// The function runs in the constructor, in stores and in loads, perhaps in several at once. It
+/// never runs in a scan. It may be given values that the cells never held together, so it must
+/// accept any: add with `wrapping_add`, and not with `+`.
 ///
 /// # A fold that may be empty
 ///
-/// No cells have no fold, so the constructor refuses an empty list. Add a spare cell that holds a value
-/// which your function passes over, such as `u64::MAX` for a minimum or 0 for a sum. The same value can
-/// stand for a cell that is not in use.
+/// An empty list has no minimum, so the constructor refuses one. Add a spare cell that holds a
+/// value which your function ignores, such as `u64::MAX` for a minimum or 0 for a sum. The same
+/// value can stand for a cell that is not in use.
 ///
 /// ```
 /// use f_snapshot::{Fold, combine};
@@ -127,7 +130,7 @@ impl<T: Value + Copy> Fold<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooSmall`] if there are no values, [`Error::TooLarge`] past the [limit](Fold#guarantees),
+    /// [`Error::TooSmall`] if there are no values, [`Error::TooLarge`] for more than 2²⁶,
     /// [`Error::OutOfMemory`], and [`Error::NoWideCas`] on a processor without a 128-bit
     /// compare-and-swap.
     ///
@@ -148,9 +151,10 @@ impl<T: Value + Copy> Fold<T> {
 
     /// Writes `value` to the cell, and brings the fold up to date.
     ///
-    /// For m cells it takes at most 22 steps on each of the tree's ⌈log₈ m⌉ levels, and a tree of one
-    /// cell has one level. It calls the function at most 14 times on each, and stops early at a part
-    /// of the fold that stays as it was.
+    /// For m cells the tree has ⌈log₈ m⌉ levels, or one for a single cell. On each level a store
+    /// takes at most 22 steps, and calls the function at most 14 times. If no other store overlaps
+    /// it, it takes about 11 steps on each. It can stop early at a node whose value stays the same,
+    /// which takes 12 steps in all if that is the first node.
     ///
     /// # Panics
     ///

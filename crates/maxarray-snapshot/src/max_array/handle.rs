@@ -16,9 +16,8 @@ const LIMIT: usize = 1 << 10;
 ///
 /// Clones refer to the same array, which lives until the last clone and the last handle are gone.
 ///
-/// It has at most 1,024 handles, and increments of at most 1,024. If the product of its two
-/// settings is W, its memory rises and falls as the values grow, and peaks at O(W log W), which is
-/// about 2W KB.
+/// Let W be `max_handles` times `max_increment`. The array's memory rises and falls as the values
+/// grow, and peaks at O(W log W) bytes, which is about 2W KB.
 #[derive(Clone)]
 #[doc(alias = "UB-MaxArray")]
 pub struct MaxArray(Arc<Shared>);
@@ -36,8 +35,8 @@ impl MaxArray {
     ///
     /// # Errors
     ///
-    /// [`Error::TooSmall`] if a setting is zero, [`Error::TooLarge`] past the [limits](MaxArray),
-    /// and [`Error::OutOfMemory`].
+    /// [`Error::TooSmall`] if a setting is zero, [`Error::TooLarge`] if one is above 1,024, and
+    /// [`Error::OutOfMemory`].
     pub fn new(max_handles: usize, max_increment: usize) -> Result<Self, Error> {
         Self::sized(max_handles, max_increment, Sizes::amortized)
     }
@@ -68,7 +67,7 @@ impl MaxArray {
         })))
     }
 
-    /// Takes a handle's slot, in O(`max_handles`) steps. Dropping the handle gives it back.
+    /// Takes a handle, in O(`max_handles`) steps. Dropping it makes room for another.
     ///
     /// # Errors
     ///

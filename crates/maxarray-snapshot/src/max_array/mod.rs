@@ -1,15 +1,18 @@
 //! Two-component max arrays: two numbers that only rise, and are read together.
 //!
 //! An update raises one [`Side`] to a value, unless it is higher already. A scan returns a [`Pair`]
-//! that the array really had. Both types are wait-free and linearizable. Their algorithms need only
-//! reads and writes, but memory is allocated as it is reached, and a compare-and-swap puts each new
-//! piece in its place. A scan can do that too. Every operation pins the reclaimer. A *step* is one
-//! access to shared memory.
+//! that the array really had. Both types are wait-free, and each operation takes effect at one
+//! moment during its call. Their algorithms need only reads and writes, but memory is allocated as
+//! it is reached, and a compare-and-swap puts each new piece in its place. A scan can do that too.
+//! Every operation [pins](crate::reclaim#pinning).
+//!
+//! A *step* is one access to shared memory, and *amortized* means averaged over all operations of a
+//! run.
 //!
 //! | Type | Values | Callers | Steps |
 //! |---|---|---|---|
-//! | [`BoundedMaxArray`] | up to a fixed limit V | any number | O(log² V) |
-//! | [`MaxArray`] | any, by increments of at most L | n [`Handle`]s | O(log²(n·L)), amortized |
+//! | [`BoundedMaxArray`] | They go up to a fixed limit V. | Any number of threads can call it. | O(log² V) |
+//! | [`MaxArray`] | They rise for ever, by at most L at a time. | Each caller needs one of n [`Handle`]s. | O(log²(n·L)), amortized |
 //!
 //! ```
 //! use maxarray_snapshot::max_array::{MaxArray, Pair, Side};

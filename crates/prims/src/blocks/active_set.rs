@@ -8,12 +8,14 @@ use crate::error::Error;
 use crate::limits::{self, MAX_HANDLES};
 use crate::slots::{Lease, Slots};
 
-/// Says which of up to 65,536 [`Member`]s are in the middle of something (Imbs and Raynal,
-/// section 2.2).
+/// Tells which threads are in the middle of something.
 ///
-/// A read includes everyone who was in the set throughout it, and nobody who was in it at no time
-/// during it. It is no snapshot: those who join or leave meanwhile may show or not. Nothing
-/// allocates after construction. Clones refer to the same set.
+/// Each thread takes a [`Member`], with which it joins and leaves the set. The definition is from
+/// Imbs and Raynal, *Help when needed, but no more* (2008), section 2.2.
+///
+/// A read finds every member that was in the set for the whole of the read, and none that was out
+/// of it for the whole of the read. It is not a snapshot: a member that joins or leaves meanwhile
+/// may be found or not. Nothing allocates after construction. Clones refer to the same set.
 ///
 /// ```
 /// use prims::blocks::ActiveSet;
@@ -51,7 +53,7 @@ impl ActiveSet {
         Ok(Self(Arc::new(Shared { sets: BitSets::new(1, max_members)?, members })))
     }
 
-    /// Takes a member's slot, in O(`max_members`) steps. It has not joined yet.
+    /// Takes a member, in O(`max_members`) steps. It starts outside the set.
     ///
     /// # Errors
     ///
@@ -67,8 +69,10 @@ impl ActiveSet {
         self.bits().is_empty()
     }
 
-    /// Calls `visit` with the [index](Member::index) of each member in the set, in rising order. It
-    /// takes one step if the set is empty or is for at most 64, and otherwise one more per 64.
+    /// Calls `visit` with the [index](Member::index) of each member in the set, in rising order.
+    ///
+    /// It takes one step if the set is empty, or if `max_members` is at most 64. Otherwise it takes
+    /// 1 + ⌈`max_members` / 64⌉.
     #[inline]
     #[doc(alias = "GetSet")]
     pub fn for_each(&self, visit: impl FnMut(usize)) {
@@ -81,7 +85,8 @@ impl ActiveSet {
     }
 }
 
-/// Joins and leaves an [`ActiveSet`]. Dropping it leaves, and gives its slot back.
+/// Joins and leaves an [`ActiveSet`]. When it is dropped it leaves the set, and makes room for
+/// another member.
 pub struct Member {
     slot: Lease<()>,
     joined: bool,
@@ -105,7 +110,8 @@ impl Member {
         }
     }
 
-    /// What a read calls it: a number below `max_members`, which no other member has at this time.
+    /// The number by which [`ActiveSet::for_each`] names this member. It is below `max_members`,
+    /// and no other member has it while this one exists.
     #[inline]
     #[must_use]
     pub fn index(&self) -> usize {

@@ -9,12 +9,14 @@ use crate::value::Value;
 
 /// A register with load-linked and store-conditional. Each takes one step.
 ///
-/// A link breaks at any successful store, even one that brings the same value back, and never
-/// otherwise. (A version of 64 bits tells, so a link held across exactly 2⁶⁴ stores would hold.) A
-/// thread may keep any number of links, for as long as it likes, and delays nobody.
+/// A load returns a [`Link`], through which one store can be tried. That store succeeds only if no
+/// other has succeeded since the load, even one that brought the same value back. It never fails
+/// for any other reason. (The register counts its stores in 64 bits, so a link would miss exactly
+/// 2⁶⁴ of them.) A thread may keep any number of links, for as long as it likes, and delays nobody.
 ///
-/// With an inline value nothing allocates or pins. With an `Arc` a load pins, and a
-/// replaced value is dropped as [`reclaim`](crate::reclaim()) describes.
+/// With an inline value nothing allocates or pins. With an `Arc` a load
+/// [pins](crate::reclaim()#pinning), and a replaced value is dropped as
+/// [`reclaim`](crate::reclaim()) describes.
 ///
 /// ```
 /// use prims::blocks::LlSc;
@@ -40,7 +42,7 @@ impl<T: Value> LlSc<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::NoWideCas`].
+    /// [`Error::NoWideCas`] on a processor without a 128-bit compare-and-swap.
     pub fn new(value: T) -> Result<Self, Error> {
         const { T::FITS_WORD };
         let register = LlScRegister::new(value, WideCas::detect()?);

@@ -1,19 +1,21 @@
 //! The building blocks that the papers assume, for algorithms of your own.
 //!
-//! Each is wait-free, and each but the active set is linearizable. A *step* is one access to shared
+//! Each is wait-free, apart from any allocating and [pinning](crate::reclaim()#pinning) that its
+//! page mentions. Each but the active set is *linearizable*, which means that an operation takes
+//! effect at one moment during its call. Costs are given in *steps*, which are accesses to shared
 //! memory.
 //!
-//! | Type | Does | Built from |
+//! | Type | What it does | What it is built from |
 //! |---|---|---|
-//! | [`LlSc`] | load-linked and store-conditional | a 128-bit compare-and-swap |
-//! | [`Clock`] | fetch-and-increment | fetch-and-add |
-//! | [`WordMaxRegister`] | keeps the largest `u64` written | compare-and-swap |
-//! | [`BoundedMaxRegister`] | the same, up to a limit | reads and writes |
-//! | [`UnboundedMaxRegister`] | the same, for bounded increments | reads and writes |
-//! | [`ActiveSet`] | says who is in the middle of something | fetch-and-add |
+//! | [`LlSc`] | It is a register whose store succeeds only if nobody has stored since the load. | It uses a 128-bit compare-and-swap. |
+//! | [`Clock`] | It hands out rising numbers. | It uses fetch-and-add. |
+//! | [`WordMaxRegister`] | It keeps the largest `u64` that was written. That is what a *max register* does. | It uses compare-and-swap. |
+//! | [`BoundedMaxRegister`] | It does the same for values up to a limit. | It uses reads and writes. |
+//! | [`UnboundedMaxRegister`] | It does the same for values that rise by a limited amount at a time. | It uses reads and writes. |
+//! | [`ActiveSet`] | It tells which threads are in the middle of something. | It uses fetch-and-add. |
 //!
-//! The two max registers from reads and writes also use compare-and-swap, to install the memory
-//! that they allocate as they go.
+//! The two max registers that are built from reads and writes allocate memory as they go. They use
+//! compare-and-swap to put each new piece in its place.
 
 mod active_set;
 mod bit_sets;

@@ -1,8 +1,8 @@
 //! Grace periods.
 //!
-//! Time is cut into numbered *periods*. A value is stamped with the period in which it was retired.
-//! Whoever closes a period defers one closure, which notes that the period is *over*: every pin
-//! that was open during it has ended.
+//! Time is divided into numbered *periods*. A value is stamped with the period in which it was
+//! retired. Whoever closes a period defers one closure, which notes that the period is *over*:
+//! every pin that was open during it has ended.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;

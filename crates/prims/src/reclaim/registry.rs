@@ -76,26 +76,63 @@ fn all() -> Locked<'static, BTreeSet<Address>> {
 
 /// Drops the replaced values that are waiting, in every object, whichever thread replaced them.
 ///
-/// A value behind a pointer cannot be dropped at the moment it is replaced, since a reader may be
-/// about to clone it. It waits in its object until all operations that were running then have
-/// ended. After that it is dropped by a later operation of *that object* which replaces something
-/// too, by the object's drop, or by this function, and by nothing else.
-///
-/// So an object that keeps being written never needs this function. One that falls idle keeps its
-/// last hundred or so replaced values for each thread that wrote it at once, however much it is
-/// read. Call this if those hold something that you need back.
+/// A value behind a pointer cannot be dropped at the moment when it is replaced, since a reader may
+/// be about to clone it. So it waits in its object, and a later write to that object drops it. An
+/// object that keeps being written never needs this function. Call it if an object has fallen idle,
+/// and its old values hold something that you need back.
 ///
 /// If no other thread is inside an operation or a `reclaim`, every replaced value has been dropped
-/// when it returns. So have those that their destructors replaced, to a depth of 7. A thread that
-/// stalls inside an operation holds back whatever was replaced since about then, and is not waited
-/// for. The call takes time for each object that has ever replaced a value, and it takes a lock,
-/// which it shares only with the drop of such an object and holds while no destructor runs.
+/// when the call returns. So have the values that their destructors replaced, and so on, to a depth
+/// of 7. The call does not wait for a thread that has stalled inside an operation.
 ///
-/// A destructor may call it. Such a call cannot reach the few values that the operation around it has
-/// taken out to drop next. A call inside two others returns at once, and leaves its work to them.
+/// It takes time for each object that has ever replaced a value. It also takes a lock, which it
+/// shares only with the drop of such an object. No destructor runs under that lock.
 ///
-/// A panic in a destructor that runs late like this is reported by the panic hook and goes no
-/// further.
+/// # Pinning
+///
+/// An operation *pins* its thread before it follows a pointer that another thread may replace, and
+/// unpins as it ends. A replaced value is *due* once every thread that was pinned at the time has
+/// unpinned. Only then can an operation or this function drop it.
+///
+/// A pinned thread blocks nobody. But if it stalls, no value that is replaced meanwhile comes due,
+/// in any object, until it moves on.
+///
+/// Pinning is not wait-free, and is not safe in a signal handler or inside a global allocator. A
+/// thread's first pin allocates, and registers a thread-local destructor. On glibc that takes the
+/// dynamic loader's lock, so it waits while another thread is inside `dlopen`. The destructor also
+/// keeps a plugin that uses this crate loaded until the thread ends.
+///
+/// # When values are dropped
+///
+/// A replaced value is dropped by a later operation of its own object, by the object's drop, or by
+/// this function, and by nothing else.
+///
+/// - An operation *retires* each pointer that it replaces, which leads to a value or to one of the
+///   algorithm's own records. As it ends, it drops **at most 8 more items than it retired**, and
+///   none if it retired none.
+/// - A busy object keeps **about 130 replaced values** for each thread that writes it at once. It
+///   still keeps them when it falls idle, however much it is read.
+///
+/// # Destructors
+///
+/// A destructor may block, use any snapshot, drop other objects and call this function. If it
+/// panics while a replaced value is being dropped, the panic hook reports that, and the panic goes
+/// no further.
+///
+/// The stack that destructors need does not grow with the number of waiting values, because some
+/// work is put off until later:
+///
+/// - When a destructor writes to its own object, that write drops nothing. The object's next write
+///   makes up for it, on top of the 8.
+/// - A write from inside four nested destructors leaves its dropping to the outermost operation.
+/// - When objects are dropped more than 16 deep, the deepest one's values are dropped after the
+///   running destructor has returned.
+/// - A `reclaim` inside two others returns at once, and they do its work. One inside any destructor
+///   cannot reach the few values that the operation around it is about to drop.
+///
+/// In the second and third cases a value can briefly outlast its object. So a destructor that is
+/// nested that deep must not wait for such a value to be dropped. A value can also outlast its
+/// object while this function is dropping it on another thread.
 pub fn reclaim() {
     let outer = CALLS.with(Cell::get);
     if outer < MOST_NESTED {

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-/// Stores a plain type of up to 8 bytes in the cell itself, so that writes never allocate.
+/// Stores a plain type of up to 8 bytes in the cell itself, so that it needs no allocation.
 ///
 /// Use it to keep related fields in one cell, where they change together. `T` must have no
 /// padding, which `#[derive(NoUninit)]` checks. Each snapshot crate re-exports the derive; name

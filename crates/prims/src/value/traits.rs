@@ -9,18 +9,19 @@ use super::word::Word;
 
 /// What a cell can hold. The trait is sealed.
 ///
-/// | Type | Stored | `compare_exchange` compares |
+/// | Type | How it is stored | What `compare_exchange` compares |
 /// |---|---|---|
-/// | integers up to 64 bits, `f32`, `f64`, `bool` | inline, in 8 bytes | bits |
-/// | [`Inline<T>`], a plain type of up to 8 bytes | inline, in 8 bytes | bits |
-/// | `Arc<T>` and `Option<Arc<T>>`, for any sized `T: Send + Sync + 'static` | as a pointer | identity |
+/// | integers up to 64 bits, `f32`, `f64`, `bool` | It is *inline*, in the cell's own 8 bytes. | It compares the bits. |
+/// | [`Inline<T>`], a plain type of up to 8 bytes | It is inline too. | It compares the bits. |
+/// | `Arc<T>` and `Option<Arc<T>>`, for any sized `T: Send + Sync + 'static` | The cell holds a pointer. | It compares the addresses. |
 ///
-/// Every bit pattern is usable: no value is kept back as a marker. Since bits are compared, a NaN
-/// equals itself and `0.0` differs from `-0.0`.
+/// Every bit pattern can be stored, since none is reserved to mean "empty". Since bits are
+/// compared, a NaN equals itself and `0.0` differs from `-0.0`.
 ///
 /// A replaced `Arc` is dropped some time later, perhaps on another thread: see
-/// [`reclaim`](crate::reclaim()). The pointer must be thin, so text, slices and trait objects take
-/// one more: `Arc<String>` or `Arc<Arc<str>>`, `Arc<Vec<T>>`, and `Arc<Box<dyn Trait>>`.
+/// [`reclaim`](crate::reclaim()). The pointer must fit in one word, so text, slices and trait
+/// objects need a second pointer behind it: `Arc<String>` or `Arc<Arc<str>>`, `Arc<Vec<T>>`, and
+/// `Arc<Box<dyn Trait>>`.
 ///
 /// A type that cannot cross threads, such as an `Rc`, cannot be in a cell.
 #[diagnostic::on_unimplemented(
@@ -62,7 +63,8 @@ pub trait Number: Value + Copy {
 /// sealed.
 pub trait Bits: Value + Copy {}
 
-/// The values that have all of `fetch_add` and its kin: integers up to 64 bits. The trait is sealed.
+/// The values that have every `fetch_` operation, including `fetch_max` and `fetch_min`: integers
+/// of up to 64 bits. The trait is sealed.
 pub trait Integer: Number + Bits {
     #[doc(hidden)]
     const SIGNED_WORD: bool;

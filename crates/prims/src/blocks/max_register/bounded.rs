@@ -7,11 +7,14 @@ use crate::error::Error;
 use crate::limits;
 use crate::reclaim::{Garbage, Guard};
 
-/// A max register of values up to a fixed limit, for any number of threads (Aspnes, Attiya and
-/// Censor-Hillel, JACM 2012).
+/// Keeps the largest value that any thread has written, for values up to a fixed limit.
 ///
-/// If the limit has d bits, a read takes at most 2d steps and a write 4d. Both pin. A write
-/// allocates up to d nodes as it first reaches them, and none is freed until the register is.
+/// This is the max register of Aspnes, Attiya and Censor-Hillel (JACM 2012), which is a tree of
+/// bits.
+///
+/// If the limit has d bits, a read takes at most 2d steps and a write 4d. Both
+/// [pin](crate::reclaim()#pinning). A write allocates the nodes of the tree that it is the first to
+/// reach, which are at most d. No node is freed until the register is dropped.
 ///
 /// ```
 /// let highest = prims::blocks::BoundedMaxRegister::new(100);

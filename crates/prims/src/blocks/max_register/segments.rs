@@ -1,7 +1,7 @@
 //! An unbounded max register for bounded increments, after Baig, Hendler, Milani and Travers
 //! (DISC 2019).
 //!
-//! The values are cut into *segments*, each a bounded max register. A write goes to its value's
+//! The values are divided into *segments*, each a bounded max register. A write goes to its value's
 //! segment and then *shuts* the one before. A read returns the value of the first open segment.
 //! Writers could keep shutting segments ahead of a reader, so each leaves a *note* of the value in
 //! the segment that it shuts, and a reader that has fallen behind takes the largest note. That

@@ -12,12 +12,15 @@ use crate::slots::{Lease, Slots};
 /// The most handles, and the largest increment.
 const LIMIT: usize = 1 << 10;
 
-/// A max register of values that rise for ever, by bounded increments (after Baig, Hendler, Milani
-/// and Travers, DISC 2019).
+/// Keeps the largest value that any thread has written, for values that rise by a limited amount at
+/// a time.
 ///
-/// With n handles and increments of at most L, each up to 1,024, an operation takes O(log(n·L))
-/// steps amortized, and O(n + log L) at worst. Operations pin, and a write allocates. Memory stays
-/// within O(n·L). Clones refer to the same register.
+/// It follows Baig, Hendler, Milani and Travers (DISC 2019). Each thread reads and writes it
+/// through a [`MaxHandle`].
+///
+/// With n handles and increments of at most L, an operation takes O(log(n·L)) steps on average over
+/// a run, and O(n + log L) at worst. Operations [pin](crate::reclaim()#pinning), and a write
+/// allocates. Memory stays within O(n·L). Clones refer to the same register.
 ///
 /// ```
 /// let progress = prims::blocks::UnboundedMaxRegister::new(2, 10)?;
@@ -60,7 +63,7 @@ impl UnboundedMaxRegister {
         })))
     }
 
-    /// Takes a handle's slot, in O(`max_handles`) steps. Dropping the handle gives it back.
+    /// Takes a handle, in O(`max_handles`) steps. Dropping it makes room for another.
     ///
     /// # Errors
     ///

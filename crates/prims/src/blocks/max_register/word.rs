@@ -3,11 +3,12 @@
 use crate::register::Register;
 use crate::sync::mark;
 
-/// A max register of any `u64`, for any number of threads, from compare-and-swap.
+/// Keeps the largest `u64` that any thread has written, by compare-and-swap.
 ///
-/// On x86-64 `fetch_max` retries until it wins, even once the word is large enough, so it is only
-/// lock-free. This loop stops then, and each failure has raised the word. It never
-/// allocates.
+/// On x86-64 the standard `fetch_max` retries until its compare-and-swap succeeds, even once the
+/// word is large enough, so it is only lock-free. A write here stops as soon as the word is large
+/// enough. It retries only when another thread has raised the word, so its retries are bounded. It
+/// never allocates.
 ///
 /// ```
 /// let highest = prims::blocks::WordMaxRegister::new();
@@ -33,7 +34,10 @@ impl WordMaxRegister {
         self.0.load()
     }
 
-    /// Raises the register to `value`, in at most one step more than the distance to go.
+    /// Raises the register to `value`, unless it is higher already.
+    ///
+    /// It takes 2 steps if no other thread is writing. If it has to raise the register by d, it
+    /// takes at most d + 1.
     #[inline]
     #[doc(alias = "WriteMax")]
     pub fn write(&self, value: u64) {
