@@ -73,13 +73,8 @@ impl Shard {
     /// in any other.
     #[inline(always)]
     pub(crate) fn find(&self, block: usize) -> Option<Place<'_>> {
-        let (signpost, entry) = match self.first_chunk.below.get(block) {
-            Some(entry) => (&self.first_chunk.signpost, entry),
-            None => {
-                let (signpost, chunk) = self.chunk(block / CHUNK)?;
-                (signpost, &chunk[block % CHUNK])
-            }
-        };
+        let (signpost, chunk) = self.chunk(block / CHUNK)?;
+        let entry = &chunk[block % CHUNK];
         Some(Place { copy: entry.below.get()?, signposts: [&entry.signpost, signpost] })
     }
 
