@@ -137,7 +137,9 @@ fn visit_raised<T: Default + Send + Sync>(
     floor: u64,
     mut visit: impl FnMut(usize, &T),
 ) {
-    for (start, run) in (0..).step_by(CHUNK).zip(entries.chunks(CHUNK)) {
+    let mut start = 0;
+    while start < entries.len() {
+        let run = &entries[start..entries.len().min(start + CHUNK)];
         let mut rest = raised(run, floor);
         while rest != 0 {
             let at = rest.trailing_zeros() as usize;
@@ -146,6 +148,7 @@ fn visit_raised<T: Default + Send + Sync>(
                 visit(start + at, below);
             }
         }
+        start += CHUNK;
     }
 }
 
