@@ -1,6 +1,7 @@
 //! `cargo xtask`: the tests, the model checks and the benchmarks.
 
 mod bench;
+mod isolate;
 mod misuse;
 mod models;
 mod mutants;
@@ -36,7 +37,8 @@ enum Task {
 }
 
 fn main() -> ExitCode {
-    match workspace::compile_for_models().unwrap_or_else(|| run(Task::parse())) {
+    let for_cargo = isolate::run_for_cargo().or_else(workspace::compile_for_models);
+    match for_cargo.unwrap_or_else(|| run(Task::parse())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");

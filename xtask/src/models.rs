@@ -3,8 +3,8 @@
 use anyhow::{Result, ensure};
 use xshell::Cmd;
 
-use crate::table;
 use crate::workspace::{Workspace, stage};
+use crate::{isolate, table};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -65,6 +65,7 @@ pub fn collect(
     let report = folder.path().join("report.tsv");
     workspace.shell.write_file(&report, "")?;
     let cargo = workspace.cargo_model("test", crates)?.env("SNAPSHOT_REPORT", &report);
+    let cargo = cargo.arg("--config").arg(isolate::config()?);
     let result = run(cargo.args(["--test", "models", "--no-fail-fast", "--"]));
 
     let report = workspace.shell.read_file(&report)?;
