@@ -15,7 +15,8 @@
 //! let sent: Counter<u64> = server.counter()?;
 //! let open: Gauge<i64> = server.gauge()?;
 //! let finish = |seconds: f64, bytes: u64| {
-//!     let observed = latency.observe(BOUNDS.partition_point(|&bound| bound < seconds), seconds);
+//!     let bucket = BOUNDS.partition_point(|&bound| bound < seconds);
+//!     let observed = latency.observe(bucket, seconds);
 //!     server.apply(&[observed, slowest.offer(seconds), sent.add(bytes), open.sub(1)]);
 //! };
 //!
@@ -26,7 +27,8 @@
 //!
 //! finish(0.25, 20);
 //! let view = scanner.scan();
-//! assert_eq!((view.get(latency).counts, view.get(slowest)), (vec![0, 2, 0], Some(0.5)));
+//! assert_eq!(view.get(latency).counts, [0, 2, 0]);
+//! assert_eq!(view.get(slowest), Some(0.5));
 //! assert_eq!((view.get(sent), view.delta(sent)), (120, 20));
 //! assert!(view.changed().all(|id| id != slowest.id()));
 //! # Ok::<(), counter_snapshot::Error>(())

@@ -1,4 +1,5 @@
-//! Counters, gauges and histograms for [`prometheus_client`], with each scrape one moment.
+//! Counters, gauges and histograms for [prometheus-client](https://docs.rs/prometheus-client), with
+//! each scrape one moment.
 //!
 //! They take the place of its own metrics, inside its `Registry` and its `Family`. A page then shows
 //! values that all the metrics had together, so totals that must add up always do. Updates are
@@ -78,8 +79,8 @@
 //! saved values instead, so it never waits, and it takes each batch whole or not at all. The page is
 //! then encoded from a private copy of the totals. All this is the work of the `counter-snapshot` crate.
 //!
-//! The threads' own copies share a budget of 16 MiB for each [`Metrics`], and a busy thread may
-//! take 64 KiB more. Past that, a thread that lacks a copy borrows a shared one for each update.
+//! The threads' own copies share a memory budget for each [`Metrics`], which is counter-snapshot's
+//! [default](counter_snapshot::Snapshot::new). Past it, a thread that lacks a copy borrows a shared one for each update.
 //! That is still wait-free, but it is slower, and threads may then contend for cache lines.
 //!
 //! # Guarantees
