@@ -101,8 +101,8 @@
 //!
 //! To the child of a `fork`, the parent's other threads have stalled for good. Its scans leave out
 //! their unfinished batches. If one of them had the [`Scanner`] the child gets none, so share it as
-//! [`Readers`] in a program that forks. A `fork` waits until both locks are free, for up to five
-//! seconds, through handlers that the first use of a lock gives to `pthread_atfork`.
+//! [`Readers`] in a program that forks. A `fork` waits until both locks are free, for a few seconds
+//! at most, through handlers that the first use of a lock gives to `pthread_atfork`.
 //!
 //! An object holds up to [`Snapshot::MAX_CELLS`] words. Its memory is freed with its last handle.
 //!

@@ -37,6 +37,7 @@
 //! # Ok::<(), std::fmt::Error>(())
 //! ```
 //!
+//! Every metric that `default` or `new` makes belongs to [`Metrics::global`], whose `apply` takes a batch.
 //! Take a batch's series with `get_or_create_owned`, as here. The result of `get_or_create` holds that
 //! family's lock, so **two of those from one family in one batch can deadlock**.
 //!
@@ -107,7 +108,9 @@
 //!
 //! The child of a `fork` can scrape, read, update, make and drop metrics, whatever the parent's other
 //! threads were doing. It starts with the values of the time of the fork, less any unfinished batch.
-//! To that end a `fork` waits until no other thread holds one of this crate's locks, which takes as
+//! From then on each process counts alone, so adding up several children counts those values repeatedly.
+//!
+//! To make that safe, a `fork` waits until no other thread holds one of this crate's locks, which takes as
 //! long as a few scans. The first use of a lock registers handlers for that with `pthread_atfork`.
 //!
 //! - **prometheus-client's `Family` has a lock of its own, which a `fork` does not wait for.** If
